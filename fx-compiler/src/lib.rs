@@ -1,0 +1,1 @@
+//! Compiles Direct3D 9 effects from source or bytecode, and to bytecode.

@@ -1,0 +1,1 @@
+//! How texels and vertices lie in memory.

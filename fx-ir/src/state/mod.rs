@@ -1,0 +1,1 @@
+//! The states of a Direct3D 9 device.

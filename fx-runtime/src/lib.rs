@@ -1,0 +1,1 @@
+//! Applies, caches and restores effect state around a pluggable back end.

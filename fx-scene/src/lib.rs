@@ -1,0 +1,1 @@
+//! Meshes, textures, standard semantics, render scripts and scenes for effects.

@@ -1,0 +1,1 @@
+//! The software and wgpu back ends of fxkit.

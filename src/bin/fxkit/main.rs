@@ -1,0 +1,3 @@
+//! The `fxkit` command line.
+
+fn main() {}

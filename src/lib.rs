@@ -1,0 +1,1 @@
+//! Loads, compiles and runs Direct3D 9 effects.
