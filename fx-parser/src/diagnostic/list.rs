@@ -1,0 +1,68 @@
+//! The diagnostics of one run.
+
+use super::{Diagnostic, Report, Severity};
+use crate::{Limits, SourceMap};
+
+/// Collects diagnostics. It drops repeats, obeys `#pragma warning`, and keeps a bounded number.
+#[derive(Clone, Debug)]
+pub struct Diagnostics {
+    kept: Vec<Diagnostic>,
+    limit: usize,
+    errors: usize,
+    warnings: usize,
+}
+
+impl Diagnostics {
+    /// An empty list that keeps up to `limit` errors and as many warnings.
+    pub fn new(limit: usize) -> Self {
+        Self { kept: Vec::new(), limit: limit.max(1), errors: 0, warnings: 0 }
+    }
+
+    /// Adds a diagnostic, unless it is there already.
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        if self.kept.contains(&diagnostic) {
+            return;
+        }
+        let count = if diagnostic.severity == Severity::Error { &mut self.errors } else { &mut self.warnings };
+        *count += 1;
+        if *count <= self.limit {
+            self.kept.push(diagnostic);
+        }
+    }
+
+    /// Whether there is an error.
+    pub fn has_errors(&self) -> bool {
+        self.errors > 0
+    }
+
+    /// Whether errors are being left out, so that there is no use in looking for more.
+    pub fn is_full(&self) -> bool {
+        self.errors > self.limit
+    }
+
+    /// The diagnostics that were kept.
+    pub fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.kept.iter()
+    }
+
+    /// Resolves them all. A last report says so if some were left out.
+    pub fn reports(&self, sources: &SourceMap) -> Vec<Report> {
+        let limit = self.limit;
+        let errors = self.is_full().then(|| Report::error(format!("too many errors; stopped after {limit}")));
+        let warnings =
+            (self.warnings > limit).then(|| Report::warning(format!("only the first {limit} warnings are shown")));
+        self.iter().map(|diagnostic| sources.resolve(diagnostic)).chain(warnings).chain(errors).collect()
+    }
+}
+
+impl Default for Diagnostics {
+    fn default() -> Self {
+        Self::new(Limits::default().errors)
+    }
+}
+
+impl Extend<Diagnostic> for Diagnostics {
+    fn extend<I: IntoIterator<Item = Diagnostic>>(&mut self, diagnostics: I) {
+        diagnostics.into_iter().for_each(|diagnostic| self.push(diagnostic));
+    }
+}

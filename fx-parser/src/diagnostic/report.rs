@@ -1,0 +1,98 @@
+//! Diagnostics that no longer need a source map.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Diagnostic, Severity};
+
+/// A diagnostic with all that is needed to show it. `Display` gives [`render`](Self::render)'s text without colour.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// How grave it is.
+    pub severity: Severity,
+    /// The number of Microsoft's message for the same thing.
+    pub code: Option<u16>,
+    /// What is wrong, in one line.
+    pub message: String,
+    /// The file at fault, even if no place in it is known.
+    pub file: Option<String>,
+    /// The places concerned. The first is where the fault lies.
+    pub labels: Vec<Excerpt>,
+    /// How the first label's text got there: the macros that it came from, then the includes that led to its file.
+    pub trace: Vec<Excerpt>,
+    /// Further facts.
+    pub notes: Vec<String>,
+    /// What to do about it.
+    pub help: Option<String>,
+}
+
+/// A stretch of a file. Lines and columns count from 1, and columns count characters.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Location {
+    /// The file's name.
+    pub file: String,
+    /// The line of the first character.
+    pub line: u32,
+    /// The column of the first character.
+    pub column: u32,
+    /// The line of the last character.
+    pub end_line: u32,
+    /// The column after the last character.
+    pub end_column: u32,
+}
+
+/// A place with its line of source.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Excerpt {
+    /// The place.
+    #[serde(flatten)]
+    pub location: Location,
+    /// What to write beside it, if anything.
+    pub message: String,
+    /// The place's first line, or a part of it if it is very long.
+    pub text: String,
+    /// The bytes of `text` to underline.
+    pub highlight: Range<usize>,
+}
+
+impl Report {
+    /// An error with no place, such as a fault in a binary file.
+    pub fn error(message: impl Into<String>) -> Self {
+        Diagnostic::error(message).into()
+    }
+
+    /// A warning with no place.
+    pub fn warning(message: impl Into<String>) -> Self {
+        Diagnostic::warning(message).into()
+    }
+
+    /// Names the file, unless one is named already.
+    #[must_use]
+    pub fn in_file(mut self, file: impl Into<String>) -> Self {
+        self.file.get_or_insert_with(|| file.into());
+        self
+    }
+
+    /// Whether it is an error.
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// Where the fault lies.
+    pub fn location(&self) -> Option<&Location> {
+        self.labels.first().map(|label| &label.location)
+    }
+}
+
+/// Drops the labels, whose spans only a source map can resolve.
+impl From<Diagnostic> for Report {
+    fn from(Diagnostic { severity, code, message, notes, help, .. }: Diagnostic) -> Self {
+        Self { severity, code, message, file: None, labels: Vec::new(), trace: Vec::new(), notes, help }
+    }
+}
+
+impl std::error::Error for Report {}

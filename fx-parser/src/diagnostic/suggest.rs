@@ -1,0 +1,20 @@
+//! Guessing what a misspelt name stands for.
+
+/// Comparing takes time quadratic in the length, and nobody types a longer name.
+const LONGEST_NAME: usize = 128;
+
+/// The candidate that `name` is most likely a misspelling of, if any is close. Letter case counts least.
+pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    if name.len() > LONGEST_NAME {
+        return None;
+    }
+    let lowercase = name.to_lowercase();
+    let most_edits = name.len() / 3;
+    candidates
+        .into_iter()
+        .filter(|&candidate| candidate != name && candidate.len().abs_diff(name.len()) <= most_edits)
+        .map(|candidate| (strsim::osa_distance(&lowercase, &candidate.to_lowercase()), candidate))
+        .filter(|&(edits, _)| edits <= most_edits)
+        .min_by_key(|&(edits, candidate)| (edits, strsim::osa_distance(name, candidate), candidate))
+        .map(|(_, candidate)| candidate)
+}

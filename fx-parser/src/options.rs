@@ -1,0 +1,62 @@
+//! What a host can set about reading source.
+
+use crate::Encoding;
+
+/// How to read a file.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// Macros as (name, replacement), defined before the first line. A name may have parameters: `SQUARE(x)`.
+    pub defines: Vec<(String, String)>,
+    /// The encoding of every file without a byte order mark. `None` guesses it for each file.
+    pub encoding: Option<Encoding>,
+    /// The sizes past which input is refused.
+    pub limits: Limits,
+}
+
+impl Options {
+    /// Adds a macro, as `#define name replacement` would.
+    #[must_use]
+    pub fn define(mut self, name: impl Into<String>, replacement: impl Into<String>) -> Self {
+        self.defines.push((name.into(), replacement.into()));
+        self
+    }
+}
+
+/// The sizes past which source is refused, so that no input exhausts time, memory or the stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Bytes in one file.
+    pub file_size: usize,
+    /// Bytes in all files together, counting a file each time that it is included.
+    pub total_size: usize,
+    /// Includes within includes.
+    pub include_depth: usize,
+    /// `#include` directives carried out.
+    pub include_count: usize,
+    /// Tokens that macro expansion may handle, in all.
+    pub macro_tokens: usize,
+    /// Tokens left after preprocessing.
+    pub tokens: usize,
+    /// The depth of the tree: blocks, brackets and each link of a chain such as `a + b + c` count together. It also
+    /// bounds macro calls within macro arguments. A higher value than the default may need more than 2 MiB of stack.
+    pub nesting: usize,
+    /// Errors reported before the rest are left out. Warnings are counted apart, up to the same number.
+    pub errors: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            file_size: 16 << 20,
+            total_size: 64 << 20,
+            include_depth: 64,
+            include_count: 4096,
+            macro_tokens: 4 << 20,
+            tokens: 2 << 20,
+            nesting: 256,
+            errors: 50,
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! Source text: how it is decoded, and where each part of it came from.
+#![allow(dead_code)]
+
+mod encoding;
+mod map;
+mod span;
+
+pub use encoding::{Encoding, UnknownEncoding};
+pub use map::SourceMap;
+pub use span::Span;
+
+/// The main file.
+#[derive(Clone, Copy, Debug)]
+pub struct Source<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) bytes: &'a [u8],
+    pub(crate) encoding: Option<Encoding>,
+}
+
+impl<'a> Source<'a> {
+    /// A file as it was saved, in any encoding. `name` appears in messages and in include requests.
+    pub fn bytes(name: &'a str, bytes: &'a [u8]) -> Self {
+        Self { name, bytes, encoding: None }
+    }
+
+    /// Text that is decoded already.
+    pub fn text(name: &'a str, text: &'a str) -> Self {
+        Self { name, bytes: text.as_bytes(), encoding: Some(Encoding::UTF_8) }
+    }
+}
