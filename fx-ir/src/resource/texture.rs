@@ -1,0 +1,69 @@
+//! The shapes of textures.
+
+use serde::{Deserialize, Serialize};
+
+/// The shape of a texture, and so of the coordinates that sample it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum TextureKind {
+    /// Width by height. A 1D texture is one of these with a height of 1.
+    #[default]
+    Flat,
+    /// Six square faces, sampled by direction.
+    Cube,
+    /// Width by height by depth.
+    Volume,
+}
+
+impl TextureKind {
+    /// How many coordinates address it.
+    pub const fn coordinates(self) -> usize {
+        match self {
+            Self::Flat => 2,
+            Self::Cube | Self::Volume => 3,
+        }
+    }
+
+    /// How many faces it has, each with its own mipmaps.
+    pub const fn faces(self) -> u32 {
+        match self {
+            Self::Cube => 6,
+            Self::Flat | Self::Volume => 1,
+        }
+    }
+}
+
+/// A face of a cube texture (`D3DCUBEMAP_FACES`, with the same numbers).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum CubeFace {
+    /// Toward +x.
+    PositiveX,
+    /// Toward -x.
+    NegativeX,
+    /// Toward +y.
+    PositiveY,
+    /// Toward -y.
+    NegativeY,
+    /// Toward +z.
+    PositiveZ,
+    /// Toward -z.
+    NegativeZ,
+}
+
+impl CubeFace {
+    /// The faces in the order in which they are stored.
+    pub const ALL: [Self; 6] =
+        [Self::PositiveX, Self::NegativeX, Self::PositiveY, Self::NegativeY, Self::PositiveZ, Self::NegativeZ];
+
+    /// The direction, not normalised, that samples this face at `u` (rightward) and `v` (downward), each 0 to 1.
+    pub fn direction(self, u: f32, v: f32) -> [f32; 3] {
+        let (right, down) = (2.0 * u - 1.0, 2.0 * v - 1.0);
+        match self {
+            Self::PositiveX => [1.0, -down, -right],
+            Self::NegativeX => [-1.0, -down, right],
+            Self::PositiveY => [right, 1.0, down],
+            Self::NegativeY => [right, -1.0, -down],
+            Self::PositiveZ => [right, -down, 1.0],
+            Self::NegativeZ => [-right, -down, -1.0],
+        }
+    }
+}
