@@ -1,1 +1,77 @@
-//! Compiles Direct3D 9 effects from source or bytecode, and to bytecode.
+//! Compiles Direct3D 9 effects and stand-alone shaders, from source or bytecode, to [`fx_ir`].
+//!
+//! ```
+//! use fx_compiler::{NoIncludes, Options};
+//!
+//! let source = b"
+//!     float4 Tint = { 1, 0.5, 0, 1 };
+//!     float4 Shade(float4 color : COLOR0) : COLOR { return color * Tint; }
+//!     technique Tinted { pass { PixelShader = compile ps_2_0 Shade(); } }";
+//! let compiled = fx_compiler::compile("tinted.fx", source, &Options::default(), &NoIncludes)?;
+//!
+//! assert_eq!(&*compiled.output.parameters[0].name, "Tint");
+//! # Ok::<(), fx_compiler::Failure>(())
+//! ```
+
+mod bytecode;
+mod include;
+mod options;
+mod outcome;
+
+use std::path::Path;
+
+use fx_ir::effect::Effect;
+use fx_ir::shader::Profile;
+pub use fx_parser::{
+    Encoding, IncludeError, IncludeFile, IncludeRequest, IncludeResolver, MemoryIncludes, NoIncludes, Report, Severity,
+};
+pub use include::FileIncludes;
+pub use options::{Limits, Options};
+pub use outcome::{Compiled, Failure};
+
+/// Compiles an effect from source in any encoding, or reads a compiled one: the bytes tell which.
+///
+/// `name` appears in messages, and includes are looked for beside it. A file of shader assembly or a single compiled
+/// shader becomes an effect of one pass.
+pub fn compile(
+    name: &str,
+    _bytes: &[u8],
+    _options: &Options,
+    _includes: &dyn IncludeResolver,
+) -> Result<Compiled<Effect>, Failure> {
+    Err(Report::error("the compiler is not written yet").in_file(name).into())
+}
+
+/// [`compile`] for the file at `path`.
+pub fn compile_file(
+    path: impl AsRef<Path>,
+    options: &Options,
+    includes: &dyn IncludeResolver,
+) -> Result<Compiled<Effect>, Failure> {
+    let path = path.as_ref();
+    compile(&path.to_string_lossy(), &read_file(path, options)?, options, includes)
+}
+
+/// Compiles the HLSL function `entry` for `profile`, as a shader that stands alone.
+///
+/// The result is an effect of one pass, whose parameters are the file's uniforms and those of `entry`. Its only program
+/// is the shader, and that program's bindings are the constant table. For `tx_1_0` it has a texture shader instead.
+pub fn compile_shader(
+    name: &str,
+    _bytes: &[u8],
+    _entry: &str,
+    _profile: Profile,
+    _options: &Options,
+    _includes: &dyn IncludeResolver,
+) -> Result<Compiled<Effect>, Failure> {
+    Err(Report::error("the compiler is not written yet").in_file(name).into())
+}
+
+/// The bytes of an input file, unless it is larger than `options` allow.
+pub fn read_file(path: impl AsRef<Path>, options: &Options) -> Result<Vec<u8>, Failure> {
+    let path = path.as_ref();
+    include::read_limited(path, options.source.limits.file_size).map_err(|error| {
+        let name = path.to_string_lossy();
+        Report::error(format!("cannot read `{name}`: {error}")).in_file(name).into()
+    })
+}

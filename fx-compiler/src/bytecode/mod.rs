@@ -1,0 +1,1 @@
+//! Shader assembly, bytecode and compiled effects to IR.

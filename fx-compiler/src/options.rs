@@ -1,0 +1,77 @@
+//! What a host can set about compiling.
+
+use fx_ir::effect::Packing;
+
+/// How to compile.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// Macros, the encoding, and the limits on source text.
+    pub source: fx_parser::Options,
+    /// How matrices lie in registers where the source does not say.
+    pub packing: Packing,
+    /// Parameters that shaders and states take as constants, by name, each with its numbers in reading order. With no
+    /// numbers, the parameter's initial value is taken. Setting such a parameter later has no effect.
+    pub literals: Vec<(String, Vec<f64>)>,
+    /// Whether work on parameters alone is moved out of shaders, to run once when a parameter changes.
+    pub preshaders: bool,
+    /// The sizes past which types and code are refused.
+    pub limits: Limits,
+}
+
+impl Options {
+    /// Adds a macro, as `#define name replacement` would.
+    #[must_use]
+    pub fn define(mut self, name: impl Into<String>, replacement: impl Into<String>) -> Self {
+        self.source = self.source.define(name, replacement);
+        self
+    }
+
+    /// Adds one of the [`literals`](Self::literals).
+    #[must_use]
+    pub fn literal(mut self, parameter: impl Into<String>, numbers: impl Into<Vec<f64>>) -> Self {
+        self.literals.push((parameter.into(), numbers.into()));
+        self
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            source: fx_parser::Options::default(),
+            packing: Packing::default(),
+            literals: Vec::new(),
+            preshaders: true,
+            limits: Limits::default(),
+        }
+    }
+}
+
+/// The sizes past which an effect is refused, so that none exhausts time, memory or the stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Numbers and objects in one type.
+    pub type_size: u32,
+    /// Numbers and objects in all global variables and annotations together.
+    pub data_size: u32,
+    /// Steps in one shader after inlining and unrolling. An expression is a step, and so is each number that it gives.
+    pub shader_steps: u64,
+    /// Steps in all shaders and expressions together.
+    pub effect_steps: u64,
+    /// How deeply expressions, statements and calls nest after inlining. A higher value than the default may need more
+    /// than 2 MiB of stack.
+    pub inlined_nesting: u32,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            type_size: 1 << 18,
+            data_size: 1 << 22,
+            shader_steps: 1 << 22,
+            effect_steps: 1 << 25,
+            inlined_nesting: 400,
+        }
+    }
+}
