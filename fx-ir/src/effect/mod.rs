@@ -1,0 +1,82 @@
+//! A compiled effect: its parameters, techniques and passes, and the programs that they bind.
+//!
+//! It is immutable. The values that a host gives to parameters live in the runtime.
+
+mod assignment;
+mod parameter;
+mod program;
+mod types;
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+pub use assignment::{Assignment, Place, Setting};
+pub use parameter::{Annotation, Cell, Contents, Object, Parameter};
+pub use program::{ConstantBinding, Program, ProgramSerial, SamplerBinding};
+pub use types::{Class, Member, Numeric, ObjectType, Packing, RegisterCells, Scalar, Shape, Type};
+
+use crate::id::id;
+use crate::shader::Function;
+
+id! {
+    /// Indexes [`Effect::parameters`].
+    ParameterId => Parameter
+}
+
+id! {
+    /// Indexes [`Effect::programs`].
+    ProgramId => Arc<Program>
+}
+
+id! {
+    /// Indexes [`Effect::expressions`].
+    ExpressionId => Function
+}
+
+/// A compiled effect.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Effect {
+    /// The parameters, in the order of their declarations.
+    pub parameters: Vec<Parameter>,
+    /// The techniques, in the order of their declarations.
+    pub techniques: Vec<Technique>,
+    /// The shaders that passes and parameters refer to.
+    pub programs: Vec<Arc<Program>>,
+    /// The state expressions that assignments refer to. They read parameters, and give
+    /// [`Port::Result`](crate::shader::Port::Result)s in order.
+    pub expressions: Vec<Function>,
+    /// The functions that textures name in their `Function` annotation.
+    pub texture_shaders: Vec<TextureShader>,
+}
+
+/// One way to draw the effect.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Technique {
+    /// Its name, if it has one.
+    pub name: Option<Arc<str>>,
+    /// Its annotations.
+    pub annotations: Vec<Annotation>,
+    /// Its passes, in order.
+    pub passes: Vec<Pass>,
+}
+
+/// The states for one drawing of the geometry.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Pass {
+    /// Its name, if it has one.
+    pub name: Option<Arc<str>>,
+    /// Its annotations.
+    pub annotations: Vec<Annotation>,
+    /// What it assigns, in the order written.
+    pub assignments: Vec<Assignment>,
+}
+
+/// A function that fills a texture on the CPU.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct TextureShader {
+    /// The function's name in the source.
+    pub name: Arc<str>,
+    /// Reads parameters, `POSITION` and `PSIZE`, and gives `COLOR`.
+    pub function: Function,
+}

@@ -1,0 +1,33 @@
+//! The one shader IR. HLSL, assembly, bytecode and the fixed-function pipeline all lower to it.
+//!
+//! A [`Function`] is pure, in single-assignment form, with structured control flow. Each [`Value`] is one float or
+//! one bool. Statements work on [`Vector`]s, which are lists of up to four values, so a swizzle or a constructor
+//! costs nothing and folding works component by component, while the author's grouping stays visible to code
+//! generators. Matrices, arrays and structs exist only in the front ends.
+//!
+//! # Direct3D 9's rules
+//!
+//! These hold on every back end. The rules of single operations stand on [`Op`].
+//!
+//! - Integers are floats. Shaders compute in `f32`; constants, and functions run on the CPU, in `f64`.
+//! - Clip space has `-w <= x, y <= w` and `0 <= z <= w`, with y up.
+//! - Pixel centres lie at whole numbers. A pixel on an edge belongs to the triangle if the edge is a top or left one.
+//! - An input's missing components are those of `(0, 0, 0, 1)`.
+//! - Below shader model 3, a vertex shader's colours are clamped to `0..=1` before they are interpolated.
+//! - Every loop has a count, so every function ends.
+
+mod function;
+mod interface;
+mod op;
+mod profile;
+mod statement;
+mod value;
+
+pub use function::Function;
+pub use interface::{
+    Bank, Input, InputId, Output, Port, Register, Sampler, SamplerId, Source, StageCell, Uniform, UniformId,
+};
+pub use op::Op;
+pub use profile::{Profile, Stage};
+pub use statement::{Block, Carry, If, Level, Lookup, Merge, Operation, Repeat, Sample, Statement};
+pub use value::{Definition, Value, ValueType, Vector};
