@@ -3,6 +3,7 @@
 //! It is immutable. The values that a host gives to parameters live in the runtime.
 
 mod assignment;
+mod link;
 mod parameter;
 mod program;
 mod types;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use assignment::{Assignment, Place, Setting};
+pub use link::Linkage;
 pub use parameter::{Annotation, Cell, Contents, Object, Parameter};
 pub use program::{ConstantBinding, Program, ProgramSerial, SamplerBinding};
 pub use types::{Class, Member, Numeric, ObjectType, Packing, RegisterCells, Scalar, Shape, Type};

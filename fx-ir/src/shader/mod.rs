@@ -5,6 +5,8 @@
 //! costs nothing and folding works component by component, while the author's grouping stays visible to code
 //! generators. Matrices, arrays and structs exist only in the front ends.
 //!
+//! Make functions with a [`Builder`], which optimises as it goes, and run them on the CPU with an [`Evaluator`].
+//!
 //! # Direct3D 9's rules
 //!
 //! These hold on every back end. The rules of single operations stand on [`Op`].
@@ -16,13 +18,24 @@
 //! - Below shader model 3, a vertex shader's colours are clamped to `0..=1` before they are interpolated.
 //! - Every loop has a count, so every function ends.
 
+mod analysis;
+mod builder;
+mod evaluator;
 mod function;
+mod hoist;
 mod interface;
+mod listing;
+mod noise;
 mod op;
 mod profile;
+mod prune;
 mod statement;
+mod validate;
 mod value;
 
+pub use analysis::PerValue;
+pub use builder::{Branching, Builder, Keep, Label, Operand, Rewrite, Variable};
+pub use evaluator::{Environment, Evaluator, Fetch, FetchLevel};
 pub use function::Function;
 pub use interface::{
     Bank, Input, InputId, Output, Port, Register, Sampler, SamplerId, Source, StageCell, Uniform, UniformId,
@@ -30,4 +43,5 @@ pub use interface::{
 pub use op::Op;
 pub use profile::{Profile, Stage};
 pub use statement::{Block, Carry, If, Level, Lookup, Merge, Operation, Repeat, Sample, Statement};
+pub use validate::Invalid;
 pub use value::{Definition, Value, ValueType, Vector};

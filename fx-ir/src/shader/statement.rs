@@ -24,7 +24,7 @@ pub enum Statement {
 }
 
 /// What a [`Statement::Let`] computes.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Operation {
     /// An operation on each component. The first [`Op::arity`] operands are as wide as the results; the rest are empty.
     Map(Op, [Vector; 3]),
@@ -47,8 +47,24 @@ pub struct Lookup {
     pub index: Value,
     /// The cells from one element to the next. Where the uniform is made of registers, it is a multiple of four.
     pub stride: u32,
-    /// For each result, its cell when `index` is 0.
+    /// For each result, its cell when `index` is 0; then [`Lookup::NO_CELL`].
     pub cells: [u32; Vector::CAPACITY],
+}
+
+impl Lookup {
+    /// Fills [`cells`](Self::cells) past the last result.
+    pub const NO_CELL: u32 = u32::MAX;
+
+    /// For each result, its cell when the index is 0.
+    pub fn used_cells(&self) -> &[u32] {
+        &self.cells[..self.cells.iter().take_while(|&&cell| cell != Self::NO_CELL).count()]
+    }
+
+    /// `cell + index * stride`, unless that is negative or far too large.
+    #[inline]
+    pub fn moved(cell: u32, index: f64, stride: u32) -> Option<u32> {
+        u32::try_from(i64::from(cell) + i64::from(index as i32) * i64::from(stride)).ok()
+    }
 }
 
 /// A read from a texture.

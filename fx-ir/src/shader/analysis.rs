@@ -1,0 +1,133 @@
+//! Facts about a finished function's values, for back ends and code generators.
+
+use std::ops::{Index, IndexMut};
+
+use super::{Definition, Function, Op, Operation, Statement, Value, Vector};
+
+/// Something for each value of one function.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PerValue<T>(Vec<T>);
+
+impl<T> PerValue<T> {
+    /// What `initial` makes of each value's definition.
+    pub fn new(function: &Function, initial: impl FnMut(Definition) -> T) -> Self {
+        Self(function.values.iter().copied().map(initial).collect())
+    }
+}
+
+impl<T> Index<Value> for PerValue<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, value: Value) -> &T {
+        &self.0[value.index()]
+    }
+}
+
+impl<T> IndexMut<Value> for PerValue<T> {
+    #[inline]
+    fn index_mut(&mut self, value: Value) -> &mut T {
+        &mut self.0[value.index()]
+    }
+}
+
+impl Function {
+    /// Calls `visit` with each group of values that a statement or an output reads.
+    pub fn for_each_use(&self, mut visit: impl FnMut(Vector)) {
+        self.for_each_statement(|statement| statement.for_each_use(&mut visit));
+        self.outputs.iter().for_each(|output| visit(output.value));
+    }
+
+    /// How often each value is read.
+    pub fn use_counts(&self) -> PerValue<u32> {
+        let mut counts = PerValue::new(self, |_| 0);
+        self.for_each_use(|values| values.into_iter().for_each(|value| counts[value] += 1));
+        counts
+    }
+
+    /// Whether each value is the same throughout a draw: a constant, a uniform, or computed from those in the outermost
+    /// block. The builder puts all such work there, and a statement's results are all invariant or none is.
+    pub fn invariants(&self) -> PerValue<bool> {
+        let mut invariant =
+            PerValue::new(self, |definition| !matches!(definition, Definition::Input { .. } | Definition::Computed(_)));
+        for statement in &self.body {
+            if let Statement::Let { results, operation } = statement {
+                let mut holds = !matches!(operation, Operation::Sample(_));
+                operation.for_each_operand(|operand| holds &= operand.iter().all(|&value| invariant[value]));
+                results.iter().for_each(|&result| invariant[result] = holds);
+            }
+        }
+        invariant
+    }
+
+    /// Whether each value can be infinite or NaN although inputs, uniforms and texels are finite, and no sum or
+    /// product overflows.
+    ///
+    /// Only a product with such a factor needs care that zero times anything is zero.
+    pub fn unbounded(&self) -> PerValue<bool> {
+        let is_infinite = |definition| matches!(definition, Definition::Number(number) if !(number as f32).is_finite());
+        let mut unbounded = PerValue::new(self, is_infinite);
+        let mut is_settled = false;
+        while !std::mem::replace(&mut is_settled, true) {
+            // `own` tells whether a result can be unbounded whatever its sources are.
+            let mut spread = |results: Vector, sources: &[Vector], own: &dyn Fn(usize) -> bool| {
+                for (at, result) in results.into_iter().enumerate() {
+                    let inherits = |source: &Vector| match source.len() == results.len() {
+                        true => unbounded[source[at]],
+                        false => source.iter().any(|&value| unbounded[value]),
+                    };
+                    if !unbounded[result] && (own(at) || sources.iter().any(inherits)) {
+                        unbounded[result] = true;
+                        is_settled = false;
+                    }
+                }
+            };
+            self.for_each_statement(|statement| match statement {
+                Statement::Let { results, operation: Operation::Map(op, operands) } if !is_bounded(*op) => {
+                    spread(*results, &operands[..op.arity()], &|at| self.has_pole(*op, operands, at));
+                }
+                Statement::Let { results, operation: Operation::Dot(left, right) } => {
+                    spread(*results, &[*left, *right], &|_| false);
+                }
+                Statement::Let { .. } => {}
+                Statement::If(branch) => (branch.merges.iter())
+                    .for_each(|merge| spread(merge.results, &[merge.accepted, merge.rejected], &|_| false)),
+                Statement::Repeat(repeat) => (repeat.carries.iter())
+                    .for_each(|carry| spread(carry.current, &[carry.initial, carry.next], &|_| false)),
+            });
+        }
+        unbounded
+    }
+
+    /// Whether component `at` of an operation can be infinite for modest operands.
+    fn has_pole(&self, op: Op, operands: &[Vector; 3], at: usize) -> bool {
+        match op {
+            Op::Reciprocal | Op::InverseSqrt | Op::Log2 | Op::Exp2 => true,
+            Op::Divide => self.number(operands[1][at]).is_none_or(|divisor| divisor == 0.0),
+            Op::Pow => self.number(operands[1][at]).is_none_or(|power| power < 0.0),
+            _ => false,
+        }
+    }
+}
+
+fn is_bounded(op: Op) -> bool {
+    op == Op::Saturate || op.result_type() == super::ValueType::Bool
+}
+
+impl Statement {
+    /// Calls `visit` with each group of values that the statement itself reads, leaving out its inner blocks.
+    pub fn for_each_use(&self, mut visit: impl FnMut(Vector)) {
+        match self {
+            Self::Let { operation, .. } => operation.for_each_operand(visit),
+            Self::If(branch) => {
+                visit(branch.condition.into());
+                branch.merges.iter().flat_map(|merge| [merge.accepted, merge.rejected]).for_each(visit);
+            }
+            Self::Repeat(repeat) => {
+                visit(repeat.count.into());
+                visit(repeat.until.into());
+                repeat.carries.iter().flat_map(|carry| [carry.initial, carry.next]).for_each(visit);
+            }
+        }
+    }
+}
