@@ -106,7 +106,8 @@ impl Layout {
     fn place_lookup(&self, lookup: &mut Lookup) {
         // An array of one element has no second to measure to, and any stride that leaves it serves.
         let first = lookup.cells[0];
-        lookup.stride = self.place(first.saturating_add(lookup.stride)).saturating_sub(self.place(first)).next_multiple_of(4);
+        lookup.stride =
+            self.place(first.saturating_add(lookup.stride)).saturating_sub(self.place(first)).next_multiple_of(4);
         lookup.cells.iter_mut().filter(|cell| **cell != Lookup::NO_CELL).for_each(|cell| *cell = self.place(*cell));
     }
 }

@@ -44,7 +44,9 @@ pub struct Contents {
 }
 
 /// The 32 bits of a bool (0 or 1), an int or a float. The [`Type`] says which.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, bytemuck::Pod, bytemuck::Zeroable)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, bytemuck::Pod, bytemuck::Zeroable,
+)]
 #[repr(transparent)]
 pub struct Cell(pub u32);
 

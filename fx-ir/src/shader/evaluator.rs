@@ -3,7 +3,8 @@
 use super::noise::noise;
 use super::op::product;
 use super::{
-    Definition, Function, Level, Lookup, Operation, Port, Repeat, Sample, Sampler, Source, Statement, Uniform, Value, Vector,
+    Definition, Function, Level, Lookup, Operation, Port, Repeat, Sample, Sampler, Source, Statement, Uniform, Value,
+    Vector,
 };
 
 /// What a function reads while an [`Evaluator`] runs it. Whatever is not supplied is zero.
@@ -78,7 +79,9 @@ impl Evaluator {
         self.values.extend(function.values.iter().map(|&definition| match definition {
             Definition::Number(number) => number,
             Definition::Bool(holds) => holds.into(),
-            Definition::Input { input, component } => environment.input(function.inputs[input].port)[usize::from(component)],
+            Definition::Input { input, component } => {
+                environment.input(function.inputs[input].port)[usize::from(component)]
+            }
             Definition::Uniform { uniform, cell } => read(&function.uniforms[uniform], cell, environment),
             Definition::Computed(_) => 0.0,
         }));
@@ -111,7 +114,10 @@ impl Evaluator {
                     let accepts = self.value(branch.condition) != 0.0;
                     self.block(if accepts { &branch.accept } else { &branch.reject }, function, environment);
                     for merge in &branch.merges {
-                        self.assign(&merge.results, self.vector::<4>(if accepts { merge.accepted } else { merge.rejected }));
+                        self.assign(
+                            &merge.results,
+                            self.vector::<4>(if accepts { merge.accepted } else { merge.rejected }),
+                        );
                     }
                 }
                 Statement::Repeat(repeat) => self.repeat(repeat, function, environment),
@@ -129,7 +135,8 @@ impl Evaluator {
             self.block(&repeat.body, function, environment);
             let ends = self.value(repeat.until) != 0.0;
             self.carried.clear();
-            self.carried.extend(repeat.carries.iter().flat_map(|carry| carry.next).map(|next| self.values[next.index()]));
+            self.carried
+                .extend(repeat.carries.iter().flat_map(|carry| carry.next).map(|next| self.values[next.index()]));
             for (current, &next) in repeat.carries.iter().flat_map(|carry| carry.current).zip(&self.carried) {
                 self.values[current.index()] = next;
             }
@@ -140,7 +147,13 @@ impl Evaluator {
     }
 
     #[inline]
-    fn operation(&mut self, results: &[Value], operation: &Operation, function: &Function, environment: &impl Environment) {
+    fn operation(
+        &mut self,
+        results: &[Value],
+        operation: &Operation,
+        function: &Function,
+        environment: &impl Environment,
+    ) {
         match operation {
             Operation::Map(op, operands) => {
                 for (at, result) in results.iter().enumerate() {

@@ -12,13 +12,15 @@ impl Function {
     /// [`Source::Preshader`].
     pub fn hoist(&mut self, can_hoist: impl Fn(&Operation) -> bool) -> Option<Self> {
         let hoisted = self.hoisted_values(can_hoist);
-        let is_hoisted = |statement: &Statement| matches!(statement, Statement::Let { results, .. } if hoisted[results[0]]);
+        let is_hoisted =
+            |statement: &Statement| matches!(statement, Statement::Let { results, .. } if hoisted[results[0]]);
         if !self.body.iter().any(is_hoisted) {
             return None;
         }
         // It also gets the cheap statements that stay in the shader, since hoisted ones may read them.
         let invariant = self.invariants();
-        let is_invariant = |statement: &&Statement| matches!(statement, Statement::Let { results, .. } if invariant[results[0]]);
+        let is_invariant =
+            |statement: &&Statement| matches!(statement, Statement::Let { results, .. } if invariant[results[0]]);
         let mut preshader = Self {
             values: self.values.clone(),
             uniforms: self.uniforms.clone(),
@@ -29,7 +31,11 @@ impl Function {
 
         let registers = self.pack(hoisted);
         let uniform = UniformId::new(self.uniforms.len());
-        self.uniforms.push(Uniform { name: "preshader".into(), source: Source::Preshader, cells: 4 * registers.len() as u32 });
+        self.uniforms.push(Uniform {
+            name: "preshader".into(),
+            source: Source::Preshader,
+            cells: 4 * registers.len() as u32,
+        });
         let mut conditions = Vec::new();
         for (index, register) in (0..).zip(registers) {
             for (cell, value) in (4 * index..).zip(register) {
@@ -46,7 +52,8 @@ impl Function {
 
     /// The results of the invariant statements, but for those that a shader gets for free from a plain parameter.
     fn hoisted_values(&self, can_hoist: impl Fn(&Operation) -> bool) -> PerValue<bool> {
-        let mut is_ready = PerValue::new(self, |definition| !matches!(definition, Definition::Input { .. } | Definition::Computed(_)));
+        let mut is_ready =
+            PerValue::new(self, |definition| !matches!(definition, Definition::Input { .. } | Definition::Computed(_)));
         let mut hoisted = PerValue::new(self, |_| false);
         for statement in &self.body {
             let Statement::Let { results, operation } = statement else { continue };
@@ -83,7 +90,8 @@ impl Function {
             }
             // Only the last few are searched, which keeps this linear.
             let first_open = registers.len().saturating_sub(16);
-            match registers[first_open..].iter_mut().find(|register| register.len() + values.len() <= Vector::CAPACITY) {
+            match registers[first_open..].iter_mut().find(|register| register.len() + values.len() <= Vector::CAPACITY)
+            {
                 Some(register) => *register = register.join(values),
                 None => registers.push(values),
             }

@@ -31,7 +31,9 @@ impl Display for Port {
 impl Display for Function {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
         self.list_block(&self.body, 0, formatter)?;
-        self.outputs.iter().try_for_each(|output| writeln!(formatter, "{} = {}", output.port, self.listed(output.value)))
+        self.outputs
+            .iter()
+            .try_for_each(|output| writeln!(formatter, "{} = {}", output.port, self.listed(output.value)))
     }
 }
 
@@ -100,7 +102,12 @@ impl Function {
                     for carry in &repeat.carries {
                         writeln!(formatter, "{indent}{}", copy(carry.current, carry.initial))?;
                     }
-                    writeln!(formatter, "{indent}repeat {} until {}", self.listed(repeat.count), self.listed(repeat.until))?;
+                    writeln!(
+                        formatter,
+                        "{indent}repeat {} until {}",
+                        self.listed(repeat.count),
+                        self.listed(repeat.until)
+                    )?;
                     self.list_block(&repeat.body, depth + 1, formatter)?;
                     for carry in &repeat.carries {
                         writeln!(formatter, "{indent}  {}", copy(carry.current, carry.next))?;

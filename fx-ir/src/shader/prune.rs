@@ -1,7 +1,8 @@
 //! Removes what no output needs, component by component, and numbers the rest without gaps.
 
 use super::{
-    Block, Definition, Function, InputId, Lookup, Operation, SamplerId, Statement, UniformId, Value, Vector, function::walk,
+    Block, Definition, Function, InputId, Lookup, Operation, SamplerId, Statement, UniformId, Value, Vector,
+    function::walk,
 };
 
 impl Function {
@@ -125,7 +126,9 @@ impl Sweep {
         walk(&function.body, &mut |statement| {
             let Statement::Repeat(repeat) = statement else { return };
             for carry in &repeat.carries {
-                for (at, current) in carry.current.into_iter().enumerate().filter(|&(at, value)| carry.next[at] == value) {
+                for (at, current) in
+                    carry.current.into_iter().enumerate().filter(|&(at, value)| carry.next[at] == value)
+                {
                     live[current.index()] = false;
                     aliases.push((current, carry.initial[at]));
                 }
@@ -182,14 +185,18 @@ impl Sweep {
         block.retain_mut(|statement| match statement {
             Statement::Let { results, operation } => self.operation(results, operation),
             Statement::If(branch) => {
-                branch.merges.retain_mut(|merge| self.narrow(&mut merge.results, [&mut merge.accepted, &mut merge.rejected]));
+                branch
+                    .merges
+                    .retain_mut(|merge| self.narrow(&mut merge.results, [&mut merge.accepted, &mut merge.rejected]));
                 self.rename(std::slice::from_mut(&mut branch.condition));
                 self.block(&mut branch.accept);
                 self.block(&mut branch.reject);
                 !branch.merges.is_empty()
             }
             Statement::Repeat(repeat) => {
-                repeat.carries.retain_mut(|carry| self.narrow(&mut carry.current, [&mut carry.initial, &mut carry.next]));
+                repeat
+                    .carries
+                    .retain_mut(|carry| self.narrow(&mut carry.current, [&mut carry.initial, &mut carry.next]));
                 self.rename(std::slice::from_mut(&mut repeat.count));
                 self.rename(std::slice::from_mut(&mut repeat.until));
                 self.block(&mut repeat.body);

@@ -39,7 +39,9 @@ impl Function {
         for (index, definition) in self.values.iter().enumerate() {
             let exists = match *definition {
                 Definition::Input { input, component } => input.index() < self.inputs.len() && component < 4,
-                Definition::Uniform { uniform, cell } => self.uniforms.get(uniform.index()).is_some_and(|it| cell < it.cells),
+                Definition::Uniform { uniform, cell } => {
+                    self.uniforms.get(uniform.index()).is_some_and(|it| cell < it.cells)
+                }
                 Definition::Number(_) | Definition::Bool(_) | Definition::Computed(_) => true,
             };
             require(exists, Invalid::Dangling(Value::new(index)))?;
@@ -120,8 +122,12 @@ impl Validator<'_> {
             Statement::If(branch) => {
                 self.read(branch.condition, ValueType::Bool, 1..=1)?;
                 let merges = || branch.merges.iter();
-                self.inner(&branch.accept, depth, |it| merges().try_for_each(|merge| it.read_for(merge.results, merge.accepted)))?;
-                self.inner(&branch.reject, depth, |it| merges().try_for_each(|merge| it.read_for(merge.results, merge.rejected)))?;
+                self.inner(&branch.accept, depth, |it| {
+                    merges().try_for_each(|merge| it.read_for(merge.results, merge.accepted))
+                })?;
+                self.inner(&branch.reject, depth, |it| {
+                    merges().try_for_each(|merge| it.read_for(merge.results, merge.rejected))
+                })?;
                 merges().try_for_each(|merge| self.assign(merge.results, self.type_of(merge.results)?, 1..=4))
             }
             Statement::Repeat(repeat) => {

@@ -70,7 +70,8 @@ impl Builder {
         let (left, right) = (left.vector(self), right.vector(self));
         let is_term = |&(x, y): &(Value, Value)| x != Self::ZERO && y != Self::ZERO;
         let terms = || left.into_iter().zip(right).filter(is_term);
-        let (left, right): (Vector, Vector) = (terms().map(|term| term.0).collect(), terms().map(|term| term.1).collect());
+        let (left, right): (Vector, Vector) =
+            (terms().map(|term| term.0).collect(), terms().map(|term| term.1).collect());
         if left.len() < 2 || left.iter().chain(&*right).all(|&value| self.constant(value).is_some()) {
             let products = self.map(Op::Multiply, &[left, right]);
             return products.into_iter().fold(Self::ZERO, |sum, product| self.add(sum, product)[0]);

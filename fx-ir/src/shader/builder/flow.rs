@@ -150,7 +150,9 @@ impl Builder {
     /// Whether what is built now can ever run. A front end may skip it if not.
     pub fn is_reachable(&self) -> bool {
         self.frames.iter().all(|frame| match frame {
-            Frame::Branch(branch) | Frame::Guard(branch) => branch.condition != Self::boolean(branch.accepted.is_some()),
+            Frame::Branch(branch) | Frame::Guard(branch) => {
+                branch.condition != Self::boolean(branch.accepted.is_some())
+            }
             Frame::Scope(_) | Frame::Loop(_) => true,
         })
     }
@@ -180,7 +182,10 @@ impl Builder {
 
     /// The flags of the open scopes that may be set.
     fn raised_flags(&self) -> Vec<Variable> {
-        let flags = self.frames.iter().filter_map(|frame| if let Frame::Scope(label) = frame { Some(label.left) } else { None });
+        let flags = self
+            .frames
+            .iter()
+            .filter_map(|frame| if let Frame::Scope(label) = frame { Some(label.left) } else { None });
         flags.filter(|&flag| self.load(flag)[0] != Self::FALSE).collect()
     }
 
@@ -233,7 +238,8 @@ impl Builder {
         let mut merges = Vec::new();
         for variable in sorted_union(&accept.changes, &reject.changes) {
             let before = self.variables.slot(variable).contents;
-            let [accepted, rejected] = [&accept.changes, &reject.changes].map(|arm| find(arm, variable).unwrap_or(before));
+            let [accepted, rejected] =
+                [&accept.changes, &reject.changes].map(|arm| find(arm, variable).unwrap_or(before));
             merges.extend(self.join(variable, branch.condition, accepted, rejected));
         }
         if let Some((accept, reject)) = kept {
@@ -259,7 +265,8 @@ impl Builder {
         let slot = self.variables.slot(variable);
         let mut joined = Contents::default();
         let mut merge = Merge { results: Vector::EMPTY, accepted: Vector::EMPTY, rejected: Vector::EMPTY };
-        let (mut selected, mut if_accepted, mut if_rejected) = ([false; Vector::CAPACITY], Vector::EMPTY, Vector::EMPTY);
+        let (mut selected, mut if_accepted, mut if_rejected) =
+            ([false; Vector::CAPACITY], Vector::EMPTY, Vector::EMPTY);
         for at in 0..slot.width.into() {
             let is_in_scope = [accepted[at], rejected[at]].into_iter().flatten().all(|value| self.is_visible(value));
             match (accepted[at], rejected[at]) {

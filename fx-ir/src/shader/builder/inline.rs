@@ -106,7 +106,8 @@ impl Copier<'_> {
     }
 
     fn operation(&mut self, results: Vector, mut operation: Operation) {
-        operation.for_each_operand_mut(|operand| operand.iter_mut().for_each(|value| *value = self.values[value.index()]));
+        operation
+            .for_each_operand_mut(|operand| operand.iter_mut().for_each(|value| *value = self.values[value.index()]));
         match &mut operation {
             Operation::Lookup(lookup) => lookup.uniform = self.uniforms[lookup.uniform.index()],
             Operation::Sample(sample) => sample.sampler = self.samplers[sample.sampler.index()],

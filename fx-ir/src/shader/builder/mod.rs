@@ -119,7 +119,8 @@ impl Builder {
             variables: Variables::default(),
             frames: Vec::new(),
         };
-        for constant in [Definition::Bool(false), Definition::Bool(true), Definition::Number(0.0), Definition::Number(1.0)]
+        for constant in
+            [Definition::Bool(false), Definition::Bool(true), Definition::Number(0.0), Definition::Number(1.0)]
         {
             builder.leaf(constant);
         }
