@@ -1,1 +1,22 @@
 //! Applies, caches and restores effect state around a pluggable back end.
+
+#![allow(dead_code, unused_imports)]
+
+mod backend;
+mod caps;
+mod device;
+mod draw;
+mod error;
+mod resource;
+pub mod state;
+
+pub use backend::{Backend, BackendError, Command, NullBackend, RecordedDraw, RecordingBackend};
+pub use caps::{Caps, Preset};
+pub use device::{Counters, Device, LostResources, Save, StateBlock, StateSet, StateValue};
+pub use draw::{Clear, Draw, Indices, Step, Stream};
+pub use error::{Error, Result};
+pub use resource::{
+    BufferDescriptor, BufferHandle, BufferKind, COLOR_TARGETS, Resources, Surface, Targets, TextureDescriptor,
+    TextureHandle,
+};
+pub use state::{DeviceState, Dirty};

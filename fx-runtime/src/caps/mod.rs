@@ -1,0 +1,160 @@
+//! What a device can do, and why a technique does not fit it.
+
+mod presets;
+
+use std::collections::BTreeSet;
+
+use fx_ir::resource::TextureFormat;
+use fx_ir::shader::Profile;
+use fx_ir::state::{
+    AddressMode, BlendFactor, BlendOperation, CONSTANT_REGISTERS, Filter, PIXEL_SAMPLERS, StageOperation,
+    StencilOperation, TEXTURE_STAGES, VERTEX_SAMPLERS, WORLD_MATRICES,
+};
+use serde::{Deserialize, Serialize};
+
+pub use presets::Preset;
+
+use crate::resource::COLOR_TARGETS;
+use crate::state::{ACTIVE_LIGHTS, CLIP_PLANES};
+
+/// The version of the RON form.
+const VERSION: u32 = 1;
+
+/// A capability of which two devices have a common part.
+trait Common {
+    fn common(&self, other: &Self) -> Self;
+}
+
+impl Common for u32 {
+    fn common(&self, other: &Self) -> Self {
+        *self.min(other)
+    }
+}
+
+impl Common for bool {
+    fn common(&self, other: &Self) -> Self {
+        self & other
+    }
+}
+
+impl<T: Ord + Clone> Common for BTreeSet<T> {
+    fn common(&self, other: &Self) -> Self {
+        self & other
+    }
+}
+
+fn set<T: Ord + Copy>(items: &[T]) -> BTreeSet<T> {
+    items.iter().copied().collect()
+}
+
+macro_rules! caps {
+    ($($(#[$doc:meta])* $name:ident: $ty:ty = $most:expr,)*) => {
+        /// What a device can do. The default is everything that fxkit knows; a back end takes from it what it lacks.
+        ///
+        /// ```
+        /// use fx_runtime::{Caps, Preset};
+        ///
+        /// let caps = Caps::from_ron("(version: 1, render_targets: 1, volume_maps: false)")?;
+        /// assert_eq!(caps.intersection(&Preset::Sm3.caps()).render_targets, 1);
+        /// # Ok::<(), fx_runtime::Error>(())
+        /// ```
+        #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        pub struct Caps {
+            version: u32,
+            $($(#[$doc])* pub $name: $ty,)*
+        }
+
+        impl Default for Caps {
+            fn default() -> Self {
+                Self { version: VERSION, $($name: $most,)* }
+            }
+        }
+
+        impl Caps {
+            /// What both can do.
+            #[must_use]
+            pub fn intersection(&self, other: &Self) -> Self {
+                Self { version: VERSION, $($name: self.$name.common(&other.$name),)* }
+            }
+        }
+    };
+}
+
+caps! {
+    /// The shader profiles that it runs.
+    profiles: BTreeSet<Profile> = set(Profile::ALL),
+    /// The float constant registers of the vertex stage.
+    vertex_constants: u32 = CONSTANT_REGISTERS,
+    /// The float constant registers of the pixel stage.
+    pixel_constants: u32 = CONSTANT_REGISTERS,
+    /// The samplers of the vertex stage.
+    vertex_samplers: u32 = VERTEX_SAMPLERS,
+    /// The samplers of the pixel stage, and the textures that fixed-function stages can use at once.
+    pixel_samplers: u32 = PIXEL_SAMPLERS,
+    /// The fixed-function texture stages.
+    texture_stages: u32 = TEXTURE_STAGES,
+    /// The fixed-function lights that shine at once.
+    lights: u32 = ACTIVE_LIGHTS as u32,
+    /// The user clip planes.
+    clip_planes: u32 = CLIP_PLANES as u32,
+    /// The world matrices of fixed-function vertex blending.
+    world_matrices: u32 = WORLD_MATRICES,
+    /// The colour targets that one draw writes.
+    render_targets: u32 = COLOR_TARGETS as u32,
+    /// The greatest width or height of a 2D or cube texture.
+    texture_size: u32 = 16_384,
+    /// The greatest width, height or depth of a volume texture.
+    volume_size: u32 = 2048,
+    /// Whether it has cube textures.
+    cube_maps: bool = true,
+    /// Whether it has volume textures.
+    volume_maps: bool = true,
+    /// Whether alpha can blend differently from colour.
+    separate_alpha_blend: bool = true,
+    /// Whether each colour target has its own write mask.
+    independent_write_masks: bool = true,
+    /// Whether counter-clockwise triangles can have their own stencil test.
+    two_sided_stencil: bool = true,
+    /// Whether it has the scissor test.
+    scissor_test: bool = true,
+    /// Whether it can convert from sRGB in sampling, and to it in writing.
+    srgb: bool = true,
+    /// Whether it draws triangles as their edges or corners.
+    wireframe: bool = true,
+    /// Whether it interpolates texture coordinates the short way round (`Wrap0` to `Wrap15`).
+    coordinate_wrapping: bool = true,
+    /// The blend factors.
+    blend_factors: BTreeSet<BlendFactor> = set(BlendFactor::ALL),
+    /// The blend operations.
+    blend_operations: BTreeSet<BlendOperation> = set(BlendOperation::ALL),
+    /// The stencil operations; none if it has no stencil test.
+    stencil_operations: BTreeSet<StencilOperation> = set(StencilOperation::ALL),
+    /// The texture filters.
+    filters: BTreeSet<Filter> = set(Filter::ALL),
+    /// The texture address modes.
+    address_modes: BTreeSet<AddressMode> = set(AddressMode::ALL),
+    /// The operations of texture stages.
+    stage_operations: BTreeSet<StageOperation> = set(StageOperation::ALL),
+    /// The formats of textures that are only sampled.
+    texture_formats: BTreeSet<TextureFormat> = set(TextureFormat::ALL),
+    /// The formats of colour and depth-stencil targets.
+    target_formats: BTreeSet<TextureFormat> = TextureFormat::ALL.iter().copied().filter(|it| !it.is_compressed()).collect(),
+}
+
+impl Caps {
+    /// Reads the RON form. A field that it leaves out has no limit.
+    pub fn from_ron(text: &str) -> crate::Result<Self> {
+        let caps: Self = ron::from_str(text).map_err(|error| crate::Error::Caps(error.to_string()))?;
+        match caps.version {
+            VERSION => Ok(caps),
+            other => Err(crate::Error::Caps(format!("this is version {other}, and fxkit reads version {VERSION}"))),
+        }
+    }
+
+    /// The RON form, with every field.
+    pub fn to_ron(&self) -> String {
+        let style = ron::ser::PrettyConfig::new().compact_arrays(true);
+        ron::ser::to_string_pretty(self, style).expect("capabilities are numbers, bools and lists of names")
+    }
+}
