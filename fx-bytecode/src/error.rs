@@ -1,0 +1,83 @@
+//! What can go wrong in reading and writing.
+
+use crate::package::ForeignFormat;
+
+/// Why a compiled effect or shader could not be read.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{problem} (at byte {offset}{})", if *decompressed { " of the decompressed data" } else { "" })]
+#[non_exhaustive]
+pub struct ReadError {
+    /// Where the fault is, in bytes.
+    pub offset: usize,
+    /// Whether `offset` counts in the decompressed body of an XNB file, and not in the file itself.
+    pub decompressed: bool,
+    /// What the fault is.
+    pub problem: Problem,
+}
+
+impl ReadError {
+    /// A fault at `offset` bytes into the file.
+    pub fn new(offset: usize, problem: Problem) -> Self {
+        Self { offset, decompressed: false, problem }
+    }
+}
+
+/// The kinds of [`ReadError`]. `what` names the field that holds the bad value.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the messages describe the fields")]
+pub enum Problem {
+    /// The data is cut short.
+    #[error("the data ends in the middle of {what}")]
+    Truncated { what: &'static str },
+    /// An offset, count or size leads outside the data, or past a limit.
+    #[error("{what} is {value}, which is out of range")]
+    OutOfRange { what: &'static str, value: u64 },
+    /// A code has no meaning.
+    #[error("{what} is {value:#x}, which has no meaning here")]
+    Unknown { what: &'static str, value: u32 },
+    /// Offsets lead to the same data over and over, or types nest without end.
+    #[error("the file describes far more data than it holds")]
+    TooComplex,
+    /// The file is of another kind.
+    #[error("this is {0}; only Direct3D 9 effects (fx_2_0) and shaders (models 1 to 3) can be loaded")]
+    Foreign(ForeignFormat),
+    /// Parts that are each well formed do not fit together.
+    #[error("{0}")]
+    Inconsistent(String),
+}
+
+/// Why a shader or effect has no binary form.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum WriteError {
+    /// The named part is larger than the field that would hold its size.
+    #[error("{0} is too large for the binary format")]
+    TooLarge(&'static str),
+    /// The named variable's value does not have the shape of its type.
+    #[error("the value of `{0}` does not match its type")]
+    ValueMismatch(String),
+    /// The format has no number for the named state or type. What it stands for must be written in its place.
+    #[error("{0} has no binary form")]
+    Unnumbered(&'static str),
+    /// Texture shaders are written as [`Preshader`](crate::preshader::Preshader)s.
+    #[error("the profile has no shader tokens")]
+    NoTokens,
+}
+
+/// Where in its file something was read, for messages. It takes no part in comparisons.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Origin(pub usize);
+
+impl Origin {
+    /// An error about the thing that was read here.
+    pub fn error(self, message: impl Into<String>) -> ReadError {
+        ReadError::new(self.0, Problem::Inconsistent(message.into()))
+    }
+}
+
+impl PartialEq for Origin {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}

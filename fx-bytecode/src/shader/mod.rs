@@ -1,0 +1,169 @@
+//! Vertex and pixel shaders of models 1 to 3, as typed data.
+
+mod limits;
+mod opcode;
+mod operand;
+mod read;
+mod register;
+mod slots;
+mod token;
+mod usage;
+mod write;
+
+use fx_ir::resource::{Semantic, TextureKind};
+use fx_ir::shader::Profile;
+
+pub use limits::{Features, Limits, Models};
+pub use opcode::{Category, Opcode, OpcodeInfo, Role};
+pub use operand::{Destination, Mask, Relative, ResultModifiers, Scale, Source, SourceModifier, Swizzle};
+pub use register::{Register, RegisterKind};
+pub use slots::Slots;
+
+use crate::Origin;
+use crate::coded::coded_enum;
+use crate::constants::ConstantTable;
+use crate::preshader::Preshader;
+
+/// A vertex or pixel shader. Its [`Display`](std::fmt::Display) form is a listing in Microsoft's syntax.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Shader {
+    /// Its version. The `_2_a` and `_2_b` profiles are written as `_2_x`, and read back so.
+    pub profile: Profile,
+    /// The constants that it sets itself.
+    pub definitions: Vec<Definition>,
+    /// Its inputs, outputs and samplers.
+    pub declarations: Vec<Declaration>,
+    /// The main program, then the subroutines.
+    pub instructions: Vec<Instruction>,
+    /// The parameters that it reads. Assembled shaders have no table.
+    pub constants: Option<ConstantTable>,
+    /// What computes further constants from parameters. Only shaders inside effects have one.
+    pub preshader: Option<Preshader>,
+    /// Where it was read.
+    pub origin: Origin,
+}
+
+impl Shader {
+    /// A shader with nothing in it.
+    pub fn new(profile: Profile) -> Self {
+        Self {
+            profile,
+            definitions: Vec::new(),
+            declarations: Vec::new(),
+            instructions: Vec::new(),
+            constants: None,
+            preshader: None,
+            origin: Origin::default(),
+        }
+    }
+
+    /// What its profile allows.
+    pub fn limits(&self) -> &'static Limits {
+        Limits::of(self.profile)
+    }
+
+    /// What the sampler with this index is declared as.
+    pub fn sampler_kind(&self, index: u16) -> Option<TextureKind> {
+        self.declarations.iter().find_map(|declaration| match declaration.declared {
+            Declared::Sampler(kind) if declaration.destination.register.index == index => Some(kind),
+            _ => None,
+        })
+    }
+}
+
+/// `def`, `defi` or `defb`: a constant whose value wins over the device's.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Definition {
+    /// The register's index, in the file that the value's type picks.
+    pub index: u16,
+    /// Its value.
+    pub value: Defined,
+}
+
+/// The value of a [`Definition`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Defined {
+    /// `def c#`.
+    Floats([f32; 4]),
+    /// `defi i#`.
+    Integers([i32; 4]),
+    /// `defb b#`.
+    Boolean(bool),
+}
+
+impl Definition {
+    /// The register that is defined.
+    pub fn register(&self) -> Register {
+        match self.value {
+            Defined::Floats(_) => RegisterKind::Constant.at(self.index),
+            Defined::Integers(_) => RegisterKind::Integer.at(self.index),
+            Defined::Boolean(_) => RegisterKind::Boolean.at(self.index),
+        }
+    }
+}
+
+/// `dcl`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Declaration {
+    /// What the register is.
+    pub declared: Declared,
+    /// The register and its components.
+    pub destination: Destination,
+}
+
+/// What a [`Declaration`] says of its register.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Declared {
+    /// Only that it is used: an input of `ps_2_x`, `vPos` or `vFace`.
+    Used,
+    /// An input or output with this meaning.
+    Semantic(Semantic),
+    /// A sampler for this kind of texture.
+    Sampler(TextureKind),
+}
+
+/// Each kind of texture with its `D3DSAMPLER_TEXTURE_TYPE` and its name after `dcl_`.
+pub const SAMPLER_KINDS: [(TextureKind, u32, &str); 3] =
+    [(TextureKind::Flat, 2, "2d"), (TextureKind::Cube, 3, "cube"), (TextureKind::Volume, 4, "volume")];
+
+coded_enum! {
+    /// `D3DSHADER_COMPARISON`.
+    #[expect(missing_docs, reason = "the names are the comparisons")]
+    Comparison {
+        Greater = 1, "gt";
+        Equal = 2, "eq";
+        GreaterEqual = 3, "ge";
+        Less = 4, "lt";
+        NotEqual = 5, "ne";
+        LessEqual = 6, "le";
+    }
+}
+
+/// One instruction. [`OpcodeInfo`] says which operands it must have.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Instruction {
+    /// What it does.
+    pub opcode: Opcode,
+    /// For the opcodes that [compare](Opcode::compares).
+    pub comparison: Option<Comparison>,
+    /// For the opcodes that [have one](Opcode::has_destination).
+    pub destination: Option<Destination>,
+    /// What it reads.
+    pub sources: Vec<Source>,
+    /// `(p0)`: only the components where this holds are written.
+    pub predicate: Option<Source>,
+    /// `+`: it runs at once with the instruction before it, so both read the registers as they were.
+    pub coissued: bool,
+}
+
+impl Instruction {
+    /// An instruction with a destination.
+    pub fn new(opcode: Opcode, destination: impl Into<Destination>, sources: impl Into<Vec<Source>>) -> Self {
+        Self { destination: Some(destination.into()), ..Self::control(opcode, sources) }
+    }
+
+    /// An instruction without a destination.
+    pub fn control(opcode: Opcode, sources: impl Into<Vec<Source>>) -> Self {
+        Self { opcode, comparison: None, destination: None, sources: sources.into(), predicate: None, coissued: false }
+    }
+}

@@ -1,0 +1,65 @@
+//! Whether the shader fits: slots, nesting and dependent reads.
+
+use std::collections::HashMap;
+
+use super::{Checker, require};
+use crate::shader::{Category, Limits, Mask, Opcode, Register, RegisterKind, Slots};
+
+impl Checker<'_> {
+    pub(super) fn capacity(&mut self) {
+        let (shader, limits, profile) = (self.shader, self.limits, self.shader.profile);
+        for phase in shader.instructions.split(|instruction| instruction.opcode == Opcode::Phase) {
+            let slots: Slots = phase.iter().map(|instruction| instruction.slots(limits)).sum();
+            let kinds = [
+                ("texture", slots.texture, limits.texture_slots),
+                ("arithmetic", slots.arithmetic, limits.arithmetic_slots),
+                ("instruction", slots.total(), limits.slots),
+            ];
+            if let Some((kind, used, most)) = kinds.into_iter().find(|(_, used, most)| used > most) {
+                require!(self, false, Slots, "the shader takes {used} {kind} slots, and {profile} has {most}");
+            }
+        }
+
+        let static_flow = shader.instructions.iter().filter(|instruction| match instruction.opcode {
+            Opcode::Else | Opcode::Loop | Opcode::Repeat | Opcode::Call => true,
+            _ => instruction.sources.iter().any(|source| source.register.kind == RegisterKind::Boolean),
+        });
+        for (what, used, most) in [
+            ("nested branches", self.depth.branches, Limits::BRANCH_NESTING),
+            ("nested loops", self.depth.loops, limits.nesting),
+            ("nested calls", self.depth.calls, limits.nesting),
+            ("static branches, loops and calls", static_flow.count() as u32, limits.static_flow),
+        ] {
+            require!(self, used <= most, Nesting, "the shader has {used} {what}, and {profile} allows {most}");
+        }
+        if limits.dependent_reads < limits.slots {
+            self.dependent_reads();
+        }
+    }
+
+    /// A texture instruction depends on what is in the temporaries that it reads, and in the one that it overwrites.
+    fn dependent_reads(&mut self) {
+        // For each component that has been written, the deepest texture instruction that its value comes from.
+        let mut depths = HashMap::<(Register, usize), u32>::new();
+        self.each_instruction(|checker, instruction| {
+            let deepest = |(register, mask): (Register, Mask)| {
+                mask.components().filter_map(|component| depths.get(&(register, component)).copied()).max()
+            };
+            let written = instruction.written().map(|destination| (destination.register, destination.mask));
+            let mut depth = checker.shader.reads(instruction).filter_map(deepest).max();
+            if instruction.opcode.info().category == Category::Texture {
+                depth = depth.max(written.and_then(deepest)).map(|depth| depth + 1);
+                let (most, profile) = (checker.limits.dependent_reads, checker.shader.profile);
+                require!(
+                    checker,
+                    depth != Some(most + 1),
+                    DependentReads,
+                    "texture reads depend on each other more than {most} deep, which {profile} does not allow"
+                );
+            }
+            if let Some((register, mask)) = written {
+                depths.extend(mask.components().map(|component| ((register, component), depth.unwrap_or(0))));
+            }
+        });
+    }
+}

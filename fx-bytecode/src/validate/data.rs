@@ -1,0 +1,116 @@
+//! What is read must have been declared or written, and the outputs that a shader owes must be written.
+
+use std::collections::HashMap;
+
+use fx_ir::resource::{Semantic, Usage};
+
+use super::{Checker, require};
+use crate::shader::{Category, Declared, Instruction, Mask, Models, Opcode, Register, RegisterKind};
+
+#[derive(Default)]
+struct Components(HashMap<Register, Mask>);
+
+impl Components {
+    fn of(&self, register: Register) -> Mask {
+        self.0.get(&register).copied().unwrap_or_default()
+    }
+
+    fn add(&mut self, register: Register, mask: Mask) {
+        *self.0.entry(register).or_default() |= mask;
+    }
+
+    fn add_results<'a>(&mut self, instructions: impl IntoIterator<Item = &'a Instruction>) {
+        for destination in instructions.into_iter().filter_map(Instruction::written) {
+            self.add(destination.register, destination.mask);
+        }
+    }
+}
+
+impl Checker<'_> {
+    /// A component counts as written if some instruction before may have written it, on any path.
+    pub(super) fn data_flow(&mut self) {
+        let (mut declared, mut written) = (Components::default(), Components::default());
+        for declaration in &self.shader.declarations {
+            declared.add(declaration.destination.register, declaration.destination.mask);
+        }
+        let instructions = &self.shader.instructions;
+        let mut subroutines = Some(instructions.iter().skip_while(|instruction| instruction.opcode != Opcode::Label));
+        // A co-issued instruction does not see its partner's result.
+        let mut pending = Vec::new();
+        self.each_instruction(|checker, instruction| {
+            if !instruction.coissued {
+                written.add_results(pending.drain(..));
+            }
+            checker.reads(instruction, &declared, &written);
+            pending.push(instruction);
+            match instruction.opcode {
+                Opcode::Call | Opcode::CallIf | Opcode::Label => {
+                    written.add_results(subroutines.take().into_iter().flatten())
+                }
+                Opcode::Phase => written.0.values_mut().for_each(|mask| mask.remove(Mask::W)),
+                _ => {}
+            }
+        });
+        written.add_results(pending);
+        self.outputs(&written);
+    }
+
+    fn reads(&mut self, instruction: &Instruction, declared: &Components, written: &Components) {
+        use RegisterKind::*;
+        let is_model_1 = self.limits.is(Models::PS_1);
+        let holds_colors = self.limits.is(Models::PS_1_1_TO_3) && instruction.opcode != Opcode::Kill;
+        let is_indexed = |register| {
+            instruction.sources.iter().any(|source| source.relative.is_some() && source.register == register)
+        };
+        for (register, mask) in self.shader.reads(instruction) {
+            let is_variable =
+                matches!(register.kind, Temporary | Address | Predicate) || register.kind == Texture && holds_colors;
+            if is_variable {
+                let missing = mask - written.of(register);
+                require!(
+                    self,
+                    missing.is_empty(),
+                    Uninitialised,
+                    "`{register}.{missing}` is read before it is written"
+                );
+            } else if matches!(register.kind, Input | Texture | Sampler | PixelPosition | Face)
+                && !is_model_1
+                && !is_indexed(register)
+            {
+                self.is_declared(register, mask, declared);
+            }
+        }
+        let output =
+            instruction.destination.filter(|output| output.register.kind == Output && output.relative.is_none());
+        if let Some(output) = output.filter(|_| instruction.opcode.info().category != Category::Control) {
+            self.is_declared(output.register, output.mask, declared);
+        }
+    }
+
+    fn is_declared(&mut self, register: Register, mask: Mask, declared: &Components) {
+        let missing = mask - declared.of(register);
+        let part = if missing == mask { String::new() } else { format!(".{missing}") };
+        require!(self, missing.is_empty(), Declaration, "`{register}{part}` is not declared");
+    }
+
+    fn outputs(&mut self, written: &Components) {
+        use RegisterKind::*;
+        let position = Declared::Semantic(Semantic::new(Usage::Position, 0));
+        let mut destinations = self.shader.instructions.iter().filter_map(Instruction::written);
+        let owed = match () {
+            () if destinations.any(|destination| destination.relative.is_some()) => return,
+            () if self.limits.is(Models::PS_1) => Some(Temporary.at(0)),
+            () if self.limits.is(Models::PS) => Some(Color.at(0)),
+            () if self.limits.is(Models::VS_3_0) => (self.shader.declarations.iter())
+                .find(|declaration| declaration.declared == position && declaration.destination.register.kind == Output)
+                .map(|declaration| declaration.destination.register),
+            () => Some(Position.at(0)),
+        };
+        let last_color =
+            written.0.keys().filter(|register| register.kind == Color).map(|register| register.index).max();
+        for register in owed.into_iter().chain((1..=last_color.unwrap_or(0)).map(|index| Color.at(index))) {
+            let missing = Mask::XYZW - written.of(register);
+            require!(self, missing.is_empty(), Outputs, "`{register}.{missing}` is never written");
+        }
+    }
+}

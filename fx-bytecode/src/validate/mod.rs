@@ -1,0 +1,167 @@
+//! The rules that Direct3D 9 holds a shader to before a driver sees it.
+
+mod capacity;
+mod data;
+mod declarations;
+mod flow;
+mod operands;
+mod pixel_model_1;
+mod restrictions;
+
+use std::fmt;
+
+use crate::shader::{Instruction, Limits, Shader};
+
+/// A way in which a shader breaks the rules of its profile.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Violation {
+    /// Where.
+    pub place: Place,
+    /// The kind of rule.
+    pub rule: Rule,
+    /// The fault, in a sentence.
+    pub message: String,
+}
+
+/// The part of a [`Shader`] that a [`Violation`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Place {
+    /// An index into [`Shader::definitions`].
+    Definition(usize),
+    /// An index into [`Shader::declarations`].
+    Declaration(usize),
+    /// An index into [`Shader::instructions`].
+    Instruction(usize),
+    /// The shader as a whole.
+    Shader,
+}
+
+/// The kinds of rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Rule {
+    /// The model has the instruction, and the operands are of the kinds that it takes.
+    Form,
+    /// Branches, loops and subroutines are closed, and nothing calls itself.
+    Structure,
+    /// The profile has the optional ability that an instruction needs.
+    Feature,
+    /// A register's index is within the profile's file.
+    Registers,
+    /// A vertex shader's constant is one that hardware has, and not only software vertex processing.
+    HardwareConstants,
+    /// The instructions fit in the profile's slots.
+    Slots,
+    /// An instruction reads no more different registers of one file than the file has ports.
+    ReadPorts,
+    /// A swizzle is one that the profile and the instruction allow.
+    Swizzle,
+    /// So is a write mask.
+    WriteMask,
+    /// So is a modifier on a source or a result.
+    Modifier,
+    /// An instruction's own demands on its registers and its neighbours.
+    Usage,
+    /// Texture reads depend on each other no deeper than allowed.
+    DependentReads,
+    /// Branches, loops and calls nest no deeper than allowed, and are not too many.
+    Nesting,
+    /// Inputs, outputs and samplers are declared, once; constants are defined once.
+    Declaration,
+    /// What is read has been written.
+    Uninitialised,
+    /// The position or the colour is written whole.
+    Outputs,
+}
+
+impl Rule {
+    /// Whether a shader that breaks the rule has no meaning at all, and is not just beyond some hardware.
+    pub fn is_fundamental(self) -> bool {
+        matches!(self, Self::Form | Self::Structure)
+    }
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.place {
+            Place::Instruction(index) => write!(formatter, "instruction {}: {}", index + 1, self.message),
+            _ => formatter.write_str(&self.message),
+        }
+    }
+}
+
+/// Every rule of its profile that `shader` breaks, in the order of their places.
+///
+/// If it breaks a [fundamental](Rule::is_fundamental) one, the others are not checked.
+pub fn validate(shader: &Shader) -> Vec<Violation> {
+    let mut checker = Checker::fundamentals(shader);
+    if checker.violations.is_empty() {
+        checker.each_instruction(Checker::restrictions);
+        checker.declarations();
+        checker.pixel_model_1();
+        checker.data_flow();
+        checker.capacity();
+    }
+    checker.finish()
+}
+
+/// The [fundamental](Rule::is_fundamental) rules that `shader` breaks. A shader that breaks none can be run.
+pub fn validate_fundamentals(shader: &Shader) -> Vec<Violation> {
+    Checker::fundamentals(shader).finish()
+}
+
+struct Checker<'a> {
+    shader: &'a Shader,
+    limits: &'static Limits,
+    /// What is being checked.
+    place: Place,
+    /// How deep the main program nests, with what it calls.
+    depth: flow::Nesting,
+    violations: Vec<Violation>,
+}
+
+/// Reports a violation at the checker's place unless the condition holds.
+macro_rules! require {
+    ($checker:expr, $holds:expr, $rule:ident, $($message:tt)+) => {
+        if !$holds {
+            $checker.report($crate::validate::Rule::$rule, format!($($message)+));
+        }
+    };
+}
+use require;
+
+impl<'a> Checker<'a> {
+    /// More would only repeat themselves.
+    const MOST_VIOLATIONS: usize = 256;
+
+    fn fundamentals(shader: &'a Shader) -> Self {
+        let (limits, depth) = (shader.limits(), flow::Nesting::default());
+        let mut checker = Self { shader, limits, place: Place::Shader, depth, violations: Vec::new() };
+        checker.each_instruction(Self::form);
+        if checker.violations.is_empty() {
+            checker.structure();
+        }
+        checker
+    }
+
+    fn each_instruction(&mut self, mut check: impl FnMut(&mut Self, &'a Instruction)) {
+        for (index, instruction) in self.shader.instructions.iter().enumerate() {
+            self.place = Place::Instruction(index);
+            check(self, instruction);
+        }
+        self.place = Place::Shader;
+    }
+
+    fn report(&mut self, rule: Rule, message: String) {
+        let violation = Violation { place: self.place, rule, message };
+        if self.violations.len() < Self::MOST_VIOLATIONS && self.violations.last() != Some(&violation) {
+            self.violations.push(violation);
+        }
+    }
+
+    fn finish(mut self) -> Vec<Violation> {
+        self.violations.sort_by_key(|violation| violation.place);
+        self.violations
+    }
+}

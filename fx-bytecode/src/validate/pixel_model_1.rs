@@ -1,0 +1,192 @@
+//! The rules of `ps_1_x`, whose hardware is a row of texture stages and a row of combiners.
+
+use super::{Checker, require};
+use crate::shader::{
+    Category, Destination, Instruction, Mask, Models, Opcode, RegisterKind, ResultModifiers, Scale, Source,
+    SourceModifier, Swizzle,
+};
+
+const XYW: Swizzle = Swizzle::new([0, 1, 3, 3]);
+const XYZ: Swizzle = Swizzle::new([0, 1, 2, 2]);
+
+impl Checker<'_> {
+    pub(super) fn pixel_model_1(&mut self) {
+        if !self.limits.is(Models::PS_1) {
+            return;
+        }
+        let instructions = &self.shader.instructions;
+        let mut in_first_phase = instructions.iter().any(|instruction| instruction.opcode == Opcode::Phase);
+        let (mut seen, mut arithmetic_began) = (0, false);
+        self.each_instruction(|checker, instruction| {
+            let (before, after) = (&instructions[..seen], &instructions[seen + 1..]);
+            seen += 1;
+            let Some(destination) = &instruction.destination else {
+                if instruction.opcode == Opcode::Phase {
+                    require!(checker, in_first_phase, Usage, "there can be only one `phase`");
+                    (in_first_phase, arithmetic_began) = (false, false);
+                }
+                return;
+            };
+            if instruction.opcode.info().category == Category::Arithmetic {
+                arithmetic_began = true;
+                checker.combiner(instruction, destination);
+                checker.pairing(instruction, before.last());
+                let reads_color = instruction.sources.iter().any(|source| source.register.kind == RegisterKind::Input);
+                require!(
+                    checker,
+                    !(reads_color && in_first_phase),
+                    Usage,
+                    "`v` registers cannot be read before `phase`"
+                );
+                require!(
+                    checker,
+                    instruction.opcode != Opcode::Bump || in_first_phase,
+                    Usage,
+                    "`bem` must come before `phase`"
+                );
+                return;
+            }
+            require!(checker, !arithmetic_began, Usage, "texture instructions must come before the arithmetic");
+            let is_plain = destination.scale == Scale::One && destination.modifiers.is_empty();
+            require!(checker, is_plain, Modifier, "texture instructions take no modifier on their result");
+            if checker.limits.is(Models::PS_1_4) {
+                checker.phased_texture(instruction, destination, in_first_phase);
+            } else {
+                checker.staged_texture(instruction, destination, before);
+                checker.matrix_rows(instruction, before, after.first());
+            }
+        });
+    }
+
+    fn combiner(&mut self, instruction: &Instruction, destination: &Destination) {
+        let (opcode, mask, profile) = (instruction.opcode, destination.mask, self.shader.profile);
+        let (name, is_1_4) = (opcode.info().mnemonic, self.limits.is(Models::PS_1_4));
+        let fits = match opcode {
+            Opcode::Bump => mask == Mask::XY,
+            _ if is_1_4 => !mask.is_empty(),
+            Opcode::Dot3 => mask.contains(Mask::XYZ),
+            _ => [Mask::XYZW, Mask::XYZ, Mask::W].contains(&mask),
+        };
+        require!(self, fits, WriteMask, "`{name}` in {profile} cannot write `{destination}`");
+        let fits = ResultModifiers::SATURATE.contains(destination.modifiers)
+            && (is_1_4 || matches!(destination.scale, Scale::One | Scale::Two | Scale::Four | Scale::Half));
+        require!(self, fits, Modifier, "`{name}` in {profile} cannot have this modifier");
+
+        for source in &instruction.sources {
+            let is_blue_to_alpha = source.swizzle == Swizzle::replicate(2) && mask == Mask::W;
+            let fits = [Swizzle::IDENTITY, Swizzle::replicate(3)].contains(&source.swizzle)
+                || is_blue_to_alpha
+                || is_1_4 && source.swizzle.is_replicate();
+            require!(self, fits, Swizzle, "{profile} cannot have the swizzle of `{source}` here");
+            let fits = match source.modifier.affixes().1 {
+                "" | "_bias" | "_bx2" => true,
+                suffix => is_1_4 && suffix == "_x2",
+            };
+            let is_modified_constant =
+                source.register.kind == RegisterKind::Constant && source.modifier != SourceModifier::None;
+            require!(
+                self,
+                fits && !(is_1_4 && is_modified_constant),
+                Modifier,
+                "{profile} cannot have the modifier of `{source}`"
+            );
+            let fits = !is_1_4 || source.register.kind != RegisterKind::Texture;
+            require!(self, fits, Usage, "only texture instructions can read `{}` in {profile}", source.register);
+        }
+        if opcode == Opcode::ChooseAboveHalf && !is_1_4 {
+            let alpha = Source { swizzle: Swizzle::replicate(3), ..RegisterKind::Temporary.at(0).into() };
+            require!(self, instruction.sources[0] == alpha, Usage, "`cnd` in {profile} can test only `r0.a`");
+        }
+    }
+
+    fn pairing(&mut self, instruction: &Instruction, before: Option<&Instruction>) {
+        if !instruction.coissued {
+            return;
+        }
+        let can_pair = |each: &Instruction| {
+            each.opcode.info().category == Category::Arithmetic && !matches!(each.opcode, Opcode::Dot4 | Opcode::Bump)
+        };
+        let partner = before.filter(|before| !before.coissued && can_pair(before) && can_pair(instruction));
+        let masks = partner.and_then(|partner| Some([partner.destination?.mask, instruction.destination?.mask]));
+        let fits = masks.is_some_and(|masks| masks.contains(&Mask::W) && !masks[0].intersects(masks[1]));
+        require!(self, fits, Usage, "`+` pairs an instruction that writes only colour with one that writes only alpha");
+    }
+
+    fn phased_texture(&mut self, instruction: &Instruction, destination: &Destination, in_first_phase: bool) {
+        let (opcode, name) = (instruction.opcode, instruction.opcode.info().mnemonic);
+        let modifier = instruction.sources.first().map_or(SourceModifier::None, |source| source.modifier);
+        let mask = match opcode {
+            Opcode::CopyCoordinates if modifier == SourceModifier::DivideByW => Mask::XY,
+            Opcode::CopyCoordinates => Mask::XYZ,
+            _ => Mask::XYZW,
+        };
+        require!(self, destination.mask == mask, WriteMask, "this `{name}` must write `.{mask}`");
+        let is_depth_register = destination.register == RegisterKind::Temporary.at(5);
+        require!(self, opcode != Opcode::Depth || is_depth_register, Usage, "`texdepth` takes `r5`");
+        let is_late = matches!(opcode, Opcode::Kill | Opcode::Depth);
+        require!(self, !(is_late && in_first_phase), Usage, "`{name}` must come after `phase`");
+
+        let Some(source) = instruction.sources.first() else { return };
+        let is_straight = [Swizzle::IDENTITY, XYZ].contains(&source.swizzle);
+        let fits = match (source.register.kind, modifier) {
+            (RegisterKind::Texture, SourceModifier::None) => is_straight || source.swizzle == XYW,
+            (RegisterKind::Texture, SourceModifier::DivideByW) => source.swizzle == XYW,
+            (RegisterKind::Temporary, SourceModifier::None | SourceModifier::DivideByZ) => {
+                is_straight && opcode == Opcode::SampleStageAt
+            }
+            _ => false,
+        };
+        require!(self, fits, Usage, "`{name}` cannot read `{source}`");
+    }
+
+    fn staged_texture(&mut self, instruction: &Instruction, destination: &Destination, before: &[Instruction]) {
+        use Opcode::*;
+        let (opcode, name, register) = (instruction.opcode, instruction.opcode.info().mnemonic, destination.register);
+        require!(self, destination.mask == Mask::XYZW, WriteMask, "`{name}` must write all of `{register}`");
+        let last = before.last().and_then(|last| last.destination).filter(|last| last.register.kind == register.kind);
+        require!(
+            self,
+            last.is_none_or(|last| last.register < register),
+            Usage,
+            "texture instructions must be in the order of their stages"
+        );
+
+        for (source, kind) in instruction.sources.iter().zip([RegisterKind::Texture, RegisterKind::Constant]) {
+            let can_be_signed = kind == RegisterKind::Texture
+                && !matches!(opcode, SampleBumped | SampleBumpedLit)
+                && !(matches!(opcode, SampleAlphaRed | SampleGreenBlue) && self.limits.is(Models::PS_1_1));
+            let fits = source.register.kind == kind
+                && source.swizzle == Swizzle::IDENTITY
+                && (source.modifier == SourceModifier::None
+                    || source.modifier == SourceModifier::Signed && can_be_signed);
+            require!(self, fits, Usage, "`{name}` cannot read `{source}`");
+        }
+    }
+
+    /// The rows of a matrix product stand together, in neighbouring stages, and read the same vector.
+    fn matrix_rows(&mut self, instruction: &Instruction, before: &[Instruction], after: Option<&Instruction>) {
+        use Opcode::*;
+        let rows_before = |opcode| match opcode {
+            Sample3x2 | Depth3x2 => Some((Texture3x2Row, 1)),
+            Sample3x3 | Texture3x3 | SampleReflected | SampleReflectedEye => Some((Texture3x3Row, 2)),
+            _ => None,
+        };
+        let (opcode, name) = (instruction.opcode, instruction.opcode.info().mnemonic);
+        if let Some((row, count)) = rows_before(opcode) {
+            let stage = |each: &Instruction| each.destination.map_or(0, |destination| destination.register.index);
+            let rows = before.iter().rev().take_while(|each| each.opcode == row).zip(1..).map(|(each, distance)| {
+                stage(each) + distance == stage(instruction) && each.sources[0] == instruction.sources[0]
+            });
+            let wanted = row.info().mnemonic;
+            require!(
+                self,
+                rows.eq(std::iter::repeat_n(true, count)),
+                Usage,
+                "`{name}` must follow {count} `{wanted}` of the stages before it, with the same source"
+            );
+        } else if matches!(opcode, Texture3x2Row | Texture3x3Row) {
+            let goes_on = after.is_some_and(|next| next.opcode == opcode || rows_before(next.opcode).is_some());
+            require!(self, goes_on, Usage, "`{name}` must be followed by the rest of its matrix product");
+        }
+    }
+}
