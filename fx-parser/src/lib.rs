@@ -16,9 +16,13 @@
 //! ```
 
 mod diagnostic;
+mod dialect;
+mod grammar;
 mod include;
+mod lexer;
 mod names;
 mod options;
+mod preprocessor;
 mod source;
 pub mod syntax;
 
@@ -53,14 +57,22 @@ pub struct Preprocessed {
 }
 
 /// Parses an effect, an HLSL file or, if it starts with a version such as `vs_1_1`, a file of shader assembly.
-pub fn parse(_source: Source<'_>, options: &Options, _includes: &dyn IncludeResolver) -> Parsed {
-    let mut diagnostics = Diagnostics::new(options.limits.errors);
-    diagnostics.push(Diagnostic::error("the parser is not written yet"));
-    Parsed { module: syntax::Module::default(), sources: SourceMap::default(), diagnostics }
+pub fn parse(source: Source<'_>, options: &Options, includes: &dyn IncludeResolver) -> Parsed {
+    let mut input = preprocessor::run(source, options, includes);
+    let module = grammar::parse(&mut input, &options.limits);
+    if let Some(error) = dialect::recognize(&input, &module) {
+        input.diagnostics = Diagnostics::new(options.limits.errors);
+        input.diagnostics.push(error);
+    }
+    Parsed { module, sources: input.sources, diagnostics: input.diagnostics }
 }
 
 /// Runs the preprocessor alone, as `fxc /P` does.
 pub fn preprocess(source: Source<'_>, options: &Options, includes: &dyn IncludeResolver) -> Preprocessed {
-    let Parsed { sources, diagnostics, .. } = parse(source, options, includes);
-    Preprocessed { text: String::new(), sources, diagnostics }
+    let mut output = preprocessor::run(source, options, includes);
+    let text = preprocessor::print(&output, &options.limits).unwrap_or_else(|error| {
+        output.diagnostics.push(error);
+        String::new()
+    });
+    Preprocessed { text, sources: output.sources, diagnostics: output.diagnostics }
 }

@@ -9,6 +9,9 @@ use rustc_hash::FxHasher;
 pub struct Symbol(pub(crate) u32);
 
 impl Symbol {
+    /// The empty text, which every table has.
+    pub(crate) const EMPTY: Self = Self(0);
+
     /// A number below [`Names::count`], so that a `Vec` can serve as a map from symbols.
     pub const fn index(self) -> usize {
         self.0 as usize
@@ -21,7 +24,7 @@ pub struct Names {
     text: String,
     /// Symbol `n` is `text[bounds[n]..bounds[n + 1]]`.
     bounds: Vec<u32>,
-    /// An open-addressed hash table, at most half full. It is flat so that a clone is a few copies.
+    /// An open-addressed hash table, at most half full.
     slots: Vec<Slot>,
 }
 
@@ -35,6 +38,7 @@ const VACANT: Slot = Slot { hash: 0, symbol: Symbol(u32::MAX) };
 
 impl Names {
     /// The symbol for `text`, which is added if it is new.
+    #[inline]
     pub fn intern(&mut self, text: &str) -> Symbol {
         let hash = hash(text);
         self.probe(text, hash).unwrap_or_else(|vacancy| self.add(text, hash, vacancy))
@@ -48,6 +52,11 @@ impl Names {
     /// How many symbols there are.
     pub fn count(&self) -> usize {
         self.bounds.len() - 1
+    }
+
+    /// The text of each symbol, in the order of their indices.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.count() as u32).map(|index| &self[Symbol(index)])
     }
 
     fn range(&self, symbol: Symbol) -> std::ops::Range<usize> {
@@ -105,7 +114,11 @@ fn hash(text: &str) -> u32 {
 
 impl Default for Names {
     fn default() -> Self {
-        Self { text: String::new(), bounds: vec![0], slots: vec![VACANT; 2048] }
+        let mut names =
+            Self { text: String::with_capacity(4096), bounds: Vec::with_capacity(512), slots: vec![VACANT; 1024] };
+        names.bounds.push(0);
+        names.intern("");
+        names
     }
 }
 
@@ -120,6 +133,6 @@ impl Index<Symbol> for Names {
 
 impl fmt::Debug for Names {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_map().entries((0..self.count() as u32).map(|index| (index, &self[Symbol(index)]))).finish()
+        formatter.debug_map().entries(self.iter().enumerate()).finish()
     }
 }

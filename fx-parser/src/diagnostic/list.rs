@@ -1,6 +1,6 @@
 //! The diagnostics of one run.
 
-use super::{Diagnostic, Report, Severity};
+use super::{Diagnostic, Report, Severity, WarningAction, WarningRules};
 use crate::{Limits, SourceMap};
 
 /// Collects diagnostics. It drops repeats, obeys `#pragma warning`, and keeps a bounded number.
@@ -10,16 +10,23 @@ pub struct Diagnostics {
     limit: usize,
     errors: usize,
     warnings: usize,
+    pub(crate) rules: WarningRules,
 }
 
 impl Diagnostics {
     /// An empty list that keeps up to `limit` errors and as many warnings.
     pub fn new(limit: usize) -> Self {
-        Self { kept: Vec::new(), limit: limit.max(1), errors: 0, warnings: 0 }
+        Self { kept: Vec::new(), limit: limit.max(1), errors: 0, warnings: 0, rules: WarningRules::default() }
     }
 
     /// Adds a diagnostic, unless it is there already.
-    pub fn push(&mut self, diagnostic: Diagnostic) {
+    pub fn push(&mut self, mut diagnostic: Diagnostic) {
+        match self.rules.action(&diagnostic) {
+            WarningAction::Disable => return,
+            WarningAction::Once if self.kept.iter().any(|earlier| earlier.code == diagnostic.code) => return,
+            WarningAction::Error => diagnostic.severity = Severity::Error,
+            WarningAction::Once | WarningAction::Default => {}
+        }
         if self.kept.contains(&diagnostic) {
             return;
         }

@@ -1,11 +1,13 @@
 //! Errors and warnings: as data with spans while compiling, and as reports that stand alone afterwards.
 
 mod list;
+mod pragma;
 mod render;
 mod report;
 mod suggest;
 
 pub use list::Diagnostics;
+pub(crate) use pragma::{WarningAction, WarningRules};
 pub use report::{Excerpt, Location, Report};
 use serde::{Deserialize, Serialize};
 pub use suggest::did_you_mean;
@@ -21,6 +23,8 @@ pub enum Severity {
     Error,
     /// The input is taken, but may not do what its author meant.
     Warning,
+    /// Nothing is wrong. `#pragma message` makes these.
+    Note,
 }
 
 /// An error or a warning about source. [`SourceMap::resolve`](crate::SourceMap::resolve) makes it a [`Report`].
@@ -68,6 +72,15 @@ impl Diagnostic {
     /// A warning, with no place yet.
     pub fn warning(message: impl Into<String>) -> Self {
         Self { severity: Severity::Warning, ..Self::error(message) }
+    }
+
+    pub(crate) fn information(message: impl Into<String>) -> Self {
+        Self { severity: Severity::Note, ..Self::error(message) }
+    }
+
+    /// The error for input past one of the host's limits: "`what` is over the limit of `limit`".
+    pub fn over_limit(what: &str, limit: usize) -> Self {
+        Self::error(format!("{what} is over the limit of {limit}"))
     }
 
     /// Points at a place.

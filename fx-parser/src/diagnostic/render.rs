@@ -1,13 +1,44 @@
 //! Reports as text.
 
-use std::fmt;
+use std::{fmt, ops::Range};
 
-use super::{Report, Severity};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+use super::{Excerpt, Report, Severity};
 
 impl Report {
     /// The report in rustc's style, with its source lines, and with ANSI colours if asked. No newline ends it.
-    pub fn render(&self, _colour: bool) -> String {
-        self.one_line()
+    pub fn render(&self, colour: bool) -> String {
+        let level = match self.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+            Severity::Note => Level::NOTE,
+        };
+        let title = level.primary_title(&self.message);
+        let mut main = Group::with_title(match self.code {
+            Some(code) => title.id(format!("X{code}")),
+            None => title,
+        });
+        if let (true, Some(file)) = (self.labels.is_empty(), &self.file) {
+            main = main.element(Origin::path(file));
+        }
+        let mut kind = AnnotationKind::Primary;
+        let mut next_kind = || std::mem::replace(&mut kind, AnnotationKind::Context);
+        for line in self.labels.chunk_by(|a, b| a.location.line == b.location.line && a.text == b.text) {
+            let marks = line.iter().map(|label| {
+                next_kind().span(label.safe_highlight()).label(Some(&label.message).filter(|words| !words.is_empty()))
+            });
+            main = main.element(line[0].snippet().annotations(marks));
+        }
+        let main = main
+            .elements(self.notes.iter().map(|note| Level::NOTE.message(printable(note))))
+            .elements(self.help.iter().map(|help| Level::HELP.message(printable(help))));
+        let trace = self.trace.iter().map(|step| {
+            let mark = AnnotationKind::Primary.span(step.safe_highlight());
+            Level::NOTE.secondary_title(printable(&step.message)).element(step.snippet().annotation(mark))
+        });
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        renderer.render(&[main].into_iter().chain(trace).collect::<Vec<_>>())
     }
 
     /// The report as fxc words one, for IDEs and build tools: `file(line,column): error X3004: message`.
@@ -20,9 +51,10 @@ impl Report {
         let severity = match self.severity {
             Severity::Error => "error",
             Severity::Warning => "warning",
+            Severity::Note => "note",
         };
         let code = self.code.map(|code| format!(" X{code}")).unwrap_or_default();
-        format!("{place}{severity}{code}: {}", self.message)
+        printable(&format!("{place}{severity}{code}: {}", self.message)).replace('\n', " ")
     }
 }
 
@@ -30,4 +62,20 @@ impl fmt::Display for Report {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.render(false))
     }
+}
+
+impl Excerpt {
+    fn snippet(&self) -> Snippet<'_, Annotation<'_>> {
+        Snippet::source(&self.text).path(&self.location.file).line_start(self.location.line as usize)
+    }
+
+    /// The highlight, unless a host has made it unfit for the text.
+    fn safe_highlight(&self) -> Range<usize> {
+        self.text.get(self.highlight.clone()).map_or(0..0, |_| self.highlight.clone())
+    }
+}
+
+/// Keeps text from the input from steering a terminal.
+fn printable(text: &str) -> String {
+    text.replace(|character: char| character.is_control() && character != '\n', "\u{fffd}")
 }

@@ -1,6 +1,8 @@
 //! Bytes to text.
 
-use std::{fmt, str::FromStr};
+use std::{borrow::Cow, fmt, str::FromStr, sync::Arc};
+
+use super::guess::guess;
 
 /// A text encoding, parsed from a name such as `utf-8`, `shift-jis`, `windows-1251` or `cp949`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,4 +41,33 @@ impl fmt::Display for Encoding {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(self.0.name())
     }
+}
+
+/// Decodes a file, and brings it to the form that the lexer expects. A byte order mark beats a `chosen` encoding.
+pub(crate) fn decode(bytes: &[u8], chosen: Option<Encoding>) -> Arc<str> {
+    let text = match (encoding_rs::Encoding::for_bom(bytes), chosen) {
+        (Some((encoding, mark)), _) => encoding.decode_without_bom_handling(&bytes[mark..]).0,
+        (None, Some(Encoding(encoding))) => encoding.decode_without_bom_handling(bytes).0,
+        (None, None) => guess(bytes),
+    };
+    end_lines_with_newlines(without_end_marks(&text)).into()
+}
+
+/// Drops the Ctrl-Z that DOS editors close a file with, and the NULs that pad a resource.
+fn without_end_marks(text: &str) -> &str {
+    const MARKS: [char; 2] = ['\x1a', '\0'];
+    let content = text.trim_end_matches(|last: char| MARKS.contains(&last) || last.is_ascii_whitespace()).len();
+    text[content..].find(MARKS).map_or(text, |mark| &text[..content + mark])
+}
+
+/// Turns each CR that does not lead up to an LF into one. The others stay, as white space, so most files need no copy.
+fn end_lines_with_newlines(text: &str) -> Cow<'_, str> {
+    let bytes = text.as_bytes();
+    // Without an early exit, this loop is vectorised.
+    let pairs = bytes.iter().zip(bytes.get(1..).unwrap_or_default());
+    if !pairs.fold(false, |found, (&byte, &next)| found | ((byte == b'\r') & (next != b'\n'))) {
+        return text.into();
+    }
+    let lines = text.split('\n').map(|line| line.trim_end_matches('\r').replace('\r', "\n"));
+    lines.collect::<Vec<_>>().join("\n").into()
 }

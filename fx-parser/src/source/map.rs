@@ -1,26 +1,108 @@
-//! From spans back to files, lines and macros.
+//! The space that spans point into.
 
-use crate::{Diagnostic, Location, Report, Span};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::{File, Span};
 
 /// The files and macro expansions that [`Span`]s point into.
 #[derive(Clone, Debug, Default)]
 pub struct SourceMap {
-    files: Vec<String>,
+    /// In the order of their positions. A gap parts each from the next, so that the end of a span is never ambiguous.
+    pub(super) segments: Vec<Segment>,
+    /// In the order of their positions.
+    line_directives: Vec<LineDirective>,
+}
+
+/// One inclusion of a file, or one expansion of a macro.
+#[derive(Clone, Debug)]
+pub(super) struct Segment {
+    pub span: Span,
+    /// The `#include`'s path or the macro's call, in an earlier segment; none for the main file.
+    pub cause: Span,
+    pub content: Content,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Content {
+    File(Arc<File>),
+    /// A copy of a macro's definition, which starts with the macro's `name`.
+    Macro {
+        name: Span,
+    },
+}
+
+#[derive(Clone, Debug)]
+struct LineDirective {
+    position: u32,
+    /// The number of the line after it.
+    next_line: u32,
+    file: Option<Arc<str>>,
 }
 
 impl SourceMap {
     /// The name of each file that was included, once, in the order of first inclusion.
     pub fn included_files(&self) -> impl Iterator<Item = &str> {
-        self.files.iter().map(String::as_str)
+        let mut seen = FxHashSet::default();
+        self.segments.iter().filter_map(move |segment| match &segment.content {
+            Content::File(file) if segment.cause != Span::NONE && seen.insert(&file.name) => Some(file.name.as_str()),
+            _ => None,
+        })
     }
 
-    /// Where a span lies, as `#line` has it. For text from a macro, this is where the macro was used.
-    pub fn locate(&self, _span: Span) -> Option<Location> {
-        None
+    /// Gives a file its positions, and returns the first, or `None` if they have run out.
+    pub(crate) fn add_file(&mut self, file: Arc<File>, included_at: Span) -> Option<u32> {
+        self.add(u32::try_from(file.text.len()).ok()?, included_at, Content::File(file))
     }
 
-    /// Makes a diagnostic stand by itself, with its lines of source and its chain of macros and includes.
-    pub fn resolve(&self, diagnostic: &Diagnostic) -> Report {
-        Report::from(diagnostic.clone())
+    /// Gives positions to a copy of the definition that runs from `name` to `end`, and returns the first.
+    pub(crate) fn add_expansion(&mut self, name: Span, end: u32, call: Span) -> Option<u32> {
+        self.add(end - name.start, call, Content::Macro { name })
+    }
+
+    fn add(&mut self, length: u32, cause: Span, content: Content) -> Option<u32> {
+        let start = self.segments.last().map_or(0, |last| last.span.end).checked_add(1)?;
+        self.segments.push(Segment { span: Span { start, end: start.checked_add(length)? }, cause, content });
+        Some(start)
+    }
+
+    /// Records a `#line` whose line ends at `position`.
+    pub(crate) fn add_line_directive(&mut self, position: u32, next_line: u32, file: Option<Arc<str>>) {
+        let earlier = self.segment(position).and_then(|segment| self.line_directive(segment, position));
+        let file = file.or_else(|| earlier?.file.clone());
+        let index = self.line_directives.partition_point(|directive| directive.position < position);
+        self.line_directives.insert(index, LineDirective { position, next_line, file });
+    }
+
+    fn line_directive(&self, segment: &Segment, position: u32) -> Option<&LineDirective> {
+        let before = self.line_directives.partition_point(|directive| directive.position < position);
+        self.line_directives[..before].last().filter(|directive| directive.position >= segment.span.start)
+    }
+
+    pub(super) fn segment(&self, position: u32) -> Option<&Segment> {
+        let before = self.segments.partition_point(|segment| segment.span.start <= position);
+        self.segments[..before].last().filter(|segment| position <= segment.span.end)
+    }
+
+    /// The file and line of a position, as `#line` has them. For text from a macro, they are those of its use.
+    pub(crate) fn file_and_line(&self, mut position: u32) -> Option<(&str, u32)> {
+        loop {
+            let segment = self.segment(position)?;
+            let Content::File(file) = &segment.content else {
+                position = segment.cause.start;
+                continue;
+            };
+            let line_of = |position: u32| file.line_number((position - segment.span.start) as usize);
+            return Some(match self.line_directive(segment, position) {
+                Some(directive) => (
+                    directive.file.as_deref().unwrap_or(&file.name),
+                    directive
+                        .next_line
+                        .saturating_add((line_of(position) - line_of(directive.position)).saturating_sub(1)),
+                ),
+                None => (&file.name, line_of(position)),
+            });
+        }
     }
 }

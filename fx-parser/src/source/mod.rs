@@ -1,11 +1,15 @@
 //! Source text: how it is decoded, and where each part of it came from.
-#![allow(dead_code)]
 
 mod encoding;
+mod file;
+mod guess;
 mod map;
+mod resolve;
 mod span;
 
+pub(crate) use encoding::decode;
 pub use encoding::{Encoding, UnknownEncoding};
+pub(crate) use file::File;
 pub use map::SourceMap;
 pub use span::Span;
 

@@ -62,8 +62,7 @@ pub struct Register {
     pub index: Option<u32>,
     /// The register in brackets: `a0.x` or `aL`.
     pub relative: Option<Box<Register>>,
-    /// The parts after underscores: `bx2`, `abs`, `dz`. The spelling `r0 - 0.5` gives `bias`, `2 * r0` gives `x2`, and
-    /// `2 * (r0 - 0.5)` gives `bx2`.
+    /// The parts after underscores: `bx2`, `abs`, `dz`.
     pub modifiers: Vec<Name>,
     /// The letters after the dot: a swizzle or a write mask.
     pub swizzle: Option<Name>,

@@ -35,7 +35,7 @@ pub struct Expression {
 pub enum ExpressionKind {
     /// `true` or `false`.
     Bool(bool),
-    /// `12`, `0xff`, `017u` or `'a'`, with the type that a suffix gives it.
+    /// `12`, `0xff`, `017u` or `'a'`, with the type that a suffix gives it. Hexadecimal and octal numbers from 2³¹ up are unsigned.
     Integer(u64, Option<Scalar>),
     /// `1.5` or `2e3f`, with the type that a suffix gives it.
     Float(f64, Option<Scalar>),
@@ -67,7 +67,7 @@ pub enum ExpressionKind {
     Cast(Box<CastType>, ExpressionId),
     /// `{ a, b }`, in an initialiser or as a state's value.
     List(ExpressionList),
-    /// `compile vs_2_0 Main(arguments)`.
+    /// `compile vs_2_0 Main(arguments)` or `CompileShader(vs_2_0, Main(arguments))`.
     Compile(Box<Compile>),
     /// `asm { ... }`. A DirectX 8 `decl { ... }` before it is left out.
     Assembly(Box<Assembly>),

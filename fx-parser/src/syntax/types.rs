@@ -80,7 +80,8 @@ pub enum ObjectType {
     PixelShader,
     /// `stateblock`.
     StateBlock,
-    /// A type that only Direct3D 10 and later can use, such as `BlendState` or `Texture2DArray`, by its name.
+    /// A type that Direct3D 9's runtime has no parameters of, by its name: `BlendState`, `Texture2DArray` and the like
+    /// from later versions, and the fragment linker's `vertexfragment` and `pixelfragment`.
     Direct3D10(&'static str),
 }
 

@@ -1,0 +1,129 @@
+//! Techniques, passes, states, and the expressions that make objects.
+
+use nom::{
+    Parser,
+    combinator::{cut, opt},
+    sequence::{delimited, preceded, terminated},
+};
+
+use super::{
+    Input, Parse, assembly,
+    declaration::annotations,
+    expression::{arguments, braced_list, expression, initializer},
+    recovery::{BRACES, closing, enclosed},
+    terminal::{keyword, name, qualified_name, semicolon, token, word},
+    words::Keyword,
+};
+use crate::{
+    lexer::{Number, TokenKind},
+    syntax::{Compile, ExpressionId, ExpressionKind, Pass, StateAssignment, Technique, TechniqueKind},
+};
+
+pub(super) fn technique(input: Input<'_>, kind: TechniqueKind) -> Parse<'_, Technique> {
+    let (rest, (name, annotations)) = (opt(name), annotations).parse(input.next())?;
+    let mut passes = Vec::new();
+    let (rest, ()) = enclosed(rest, BRACES, |input| {
+        terminated(pass, opt(token(TokenKind::Semicolon))).map(|pass| passes.push(pass)).parse(input)
+    })?;
+    Ok((rest, Technique { kind, name, annotations, passes, span: input.span_to(rest) }))
+}
+
+fn pass(input: Input<'_>) -> Parse<'_, Pass> {
+    let (rest, (name, annotations)) =
+        preceded(keyword(Keyword::Pass, "`pass`"), (opt(name), annotations)).parse(input)?;
+    let (mut states, mut calls) = (Vec::new(), Vec::new());
+    let (rest, ()) = enclosed(rest, BRACES, |input| {
+        if input.next().is(TokenKind::OpenParen) {
+            terminated(expression, semicolon).map(|call| calls.push(call)).parse(input)
+        } else {
+            state.map(|state| states.push(state)).parse(input)
+        }
+    })?;
+    Ok((rest, Pass { name, annotations, states, calls, span: input.span_to(rest) }))
+}
+
+/// `{ states }`.
+pub(super) fn states(input: Input<'_>) -> Parse<'_, Box<[StateAssignment]>> {
+    let mut states = Vec::new();
+    let (rest, ()) = enclosed(input, BRACES, |input| state.map(|state| states.push(state)).parse(input))?;
+    Ok((rest, states.into()))
+}
+
+fn state(input: Input<'_>) -> Parse<'_, StateAssignment> {
+    let index =
+        opt(preceded(token(TokenKind::OpenBracket), cut(terminated(expression, token(TokenKind::CloseBracket)))));
+    let (start, (name, index)) = terminated((word("a state"), index), token(TokenKind::Assign)).parse(input)?;
+    let (rest, value) = state_value(start)?;
+    let inner = input.state.module.borrow()[value].span;
+    // An expression's span takes in the parentheses of its operands, but not its own.
+    let bracketed = matches!(start.kind(), TokenKind::LESS | TokenKind::OpenParen) && inner != start.span_to(rest);
+    let state = StateAssignment { name, index, value, bracketed, span: input.span_to(rest) };
+    Ok((semicolon(rest)?.0, state))
+}
+
+fn state_value(input: Input<'_>) -> Parse<'_, ExpressionId> {
+    let symbol = input.token().symbol;
+    match input.kind() {
+        TokenKind::LESS => terminated(expression, token(TokenKind::GREATER)).parse(input.next()),
+        TokenKind::OpenBrace => initializer(input),
+        // A value such as `2Weights`.
+        TokenKind::Number
+            if input.next().is(TokenKind::Semicolon) && Number::parse(&input.state.text(symbol)).is_err() =>
+        {
+            input.expression_to(input.next(), ExpressionKind::Name(symbol))
+        }
+        _ => expression(input),
+    }
+}
+
+/// The braces after a variable's name: states, or for an array, a list of such braces.
+pub(super) fn state_object(input: Input<'_>) -> Parse<'_, ExpressionId> {
+    if input.next().is(TokenKind::OpenBrace) {
+        return braced_list(input, state_object);
+    }
+    let (rest, states) = states(input)?;
+    input.expression_to(rest, ExpressionKind::StateObject(states))
+}
+
+/// `compile vs_2_0 Main(arguments)`.
+pub(super) fn compile(input: Input<'_>) -> Parse<'_, ExpressionKind> {
+    compiled_shader(input.next(), |input| Ok((input, ())))
+}
+
+/// `CompileShader(vs_2_0, Main(arguments))`.
+pub(super) fn compile_call(input: Input<'_>) -> Parse<'_, ExpressionKind> {
+    let inside = |input| compiled_shader(input, |input| token(TokenKind::Comma).map(drop).parse(input));
+    delimited(token(TokenKind::OpenParen), inside, token(TokenKind::CloseParen)).parse(input.next())
+}
+
+fn compiled_shader<'a>(input: Input<'a>, separator: fn(Input<'a>) -> Parse<'a, ()>) -> Parse<'a, ExpressionKind> {
+    let (rest, (profile, (), function)) =
+        (word("a profile such as `vs_2_0`"), separator, qualified_name).parse(input)?;
+    let (rest, arguments) = arguments(rest)?;
+    Ok((rest, ExpressionKind::Compile(Box::new(Compile { profile, function, arguments }))))
+}
+
+/// `asm { ... }`.
+pub(super) fn assembly_block(input: Input<'_>) -> Parse<'_, ExpressionKind> {
+    let (open, ()) = keyword(Keyword::Asm, "`asm`")(input)?;
+    let (inside, _) = token(TokenKind::OpenBrace)(open)?;
+    let (rest, mut shader) = assembly::shader(inside, TokenKind::CloseBrace)?;
+    let (rest, ()) = closing(open, rest, TokenKind::CloseBrace)?;
+    shader.span = input.span_to(rest);
+    Ok((rest, ExpressionKind::Assembly(Box::new(shader))))
+}
+
+/// DirectX 8's `decl { ... }`, which Direct3D 9 takes from the mesh instead, and the `asm` block after it. Without
+/// one it stands for the fixed-function pipeline.
+pub(super) fn declaration_block(input: Input<'_>) -> Parse<'_, ExpressionKind> {
+    let (mut rest, _) = token(TokenKind::OpenBrace)(input.next())?;
+    while !matches!(rest.kind(), TokenKind::CloseBrace | TokenKind::End) {
+        rest = rest.next();
+    }
+    let (rest, ()) = closing(input.next(), rest, TokenKind::CloseBrace)?;
+    if rest.is_keyword(Keyword::Asm) {
+        assembly_block(rest)
+    } else {
+        Ok((rest, ExpressionKind::Name(input.state.intern("NULL"))))
+    }
+}

@@ -1,0 +1,86 @@
+//! Why a rule failed, and the words for it.
+
+use nom::error::{ErrorKind, ParseError};
+
+use super::{Input, words::Word};
+use crate::{
+    Diagnostic, Span,
+    lexer::{Number, TokenKind},
+};
+
+/// It is small and is worded only when reported, because rules also fail as a way of looking ahead.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fault {
+    /// The index of the token at fault.
+    pub position: u32,
+    pub problem: Problem,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Problem {
+    Expected(&'static str),
+    ExpectedToken(TokenKind),
+    /// The end of the input came before the partner of the bracket at this position.
+    Unclosed(u32),
+    BadNumber,
+    TooDeep,
+}
+
+impl ParseError<Input<'_>> for Fault {
+    fn from_error_kind(input: Input<'_>, _: ErrorKind) -> Self {
+        Self { position: input.position, problem: Problem::Expected("something else") }
+    }
+
+    fn append(_: Input<'_>, _: ErrorKind, cause: Self) -> Self {
+        cause
+    }
+}
+
+impl Fault {
+    pub(super) fn diagnose(self, input: Input<'_>) -> Diagnostic {
+        let input = input.at(self.position);
+        let (token, names) = (input.token(), input.state.names());
+        let text = &names[token.symbol];
+        let found = match (token.kind, input.word()) {
+            (TokenKind::End, _) => "the end of the file".to_owned(),
+            (_, Some(Word::Keyword(_))) => format!("the keyword {}", token.describe(&names)),
+            _ => token.describe(&names),
+        };
+        let error = |code, message: String| Diagnostic::error(message).code(code).at(token.span);
+        match (self.problem, token.kind) {
+            (Problem::TooDeep, _) => Diagnostic::over_limit("the depth of nesting", input.state.depth.limit)
+                .at(token.span)
+                .note("each block, each bracket and each operator in a chain counts as a level"),
+            (_, TokenKind::OpenString) => error(1005, "this string is not closed on its line".to_owned()),
+            (_, TokenKind::OpenComment) => error(1001, "this comment is never closed".to_owned()),
+            (_, TokenKind::Stray) => match text.chars().next() {
+                Some(character) if !character.is_ascii_graphic() => error(
+                    3000,
+                    format!("the character U+{:04X} can stand only in a comment or a string", character as u32),
+                ),
+                _ => error(3000, format!("stray {found}")),
+            },
+            (_, TokenKind::Hash) => error(3000, "stray `#`".to_owned()).note("a directive must begin its line"),
+            (Problem::BadNumber, _) => {
+                let reason = Number::parse(text).err().map(|reason| format!(": {reason}")).unwrap_or_default();
+                error(3000, format!("{found} is not a valid number{reason}"))
+            }
+            (Problem::Unclosed(open), _) => {
+                let open = input.at(open).token();
+                error(3000, format!("the file ends before this {} is closed", open.describe(&names)))
+                    .label(open.span, "opened here")
+            }
+            (Problem::Expected(what), _) => error(3000, format!("expected {what}, found {found}")),
+            (Problem::ExpectedToken(kind), _) => {
+                let wanted = kind.punctuation();
+                let error = error(3000, format!("expected `{wanted}`, found {found}"));
+                let end = input.previous().span.end;
+                if token.starts_line && input.position > 0 {
+                    error.label(Span { start: end, end }, format!("`{wanted}` may be missing here"))
+                } else {
+                    error
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! The top of a file.
+
+use nom::Parser;
+
+use super::{
+    Input, Parse,
+    declaration::{annotations, bindings, member},
+    effect::technique,
+    recovery::{closing, repeat_until, skip_element},
+    terminal::{name, token},
+    types::{is_in_force, more_modifiers},
+    words::{Contextual, Keyword, Word},
+};
+use crate::{
+    lexer::TokenKind,
+    syntax::{Group, Item, Modifier, Modifiers},
+};
+
+/// Items up to `close`.
+pub(super) fn items(input: Input<'_>, close: TokenKind) -> (Input<'_>, Vec<Item>) {
+    let mut items = Vec::new();
+    (repeat_until(input, close, skip_element, |input| item(input, &mut items)), items)
+}
+
+fn item<'a>(input: Input<'a>, items: &mut Vec<Item>) -> Parse<'a, ()> {
+    let mut modifiers = Modifiers::default();
+    let start = more_modifiers(input, &mut modifiers);
+    let (rest, item) = match start.word() {
+        Some(Word::Keyword(Keyword::Technique(kind))) => {
+            technique(start, kind).map(|(rest, it)| (rest, Item::Technique(it)))?
+        }
+        Some(Word::Contextual(Contextual::Buffer)) if is_in_force(start) => {
+            let (rest, mut buffer) = group(start)?;
+            if modifiers.has(Modifier::Shared) {
+                share(&mut buffer);
+            }
+            (rest, Item::Buffer(buffer))
+        }
+        Some(Word::Contextual(Contextual::Namespace | Contextual::TechniqueGroup)) if is_in_force(start) => {
+            group.map(Item::Namespace).parse(start)?
+        }
+        None if !matches!(start.kind(), TokenKind::Semicolon | TokenKind::OpenBracket | TokenKind::Scope) => {
+            return start.expected("a declaration or a technique");
+        }
+        _ => return member(input, &mut |item| items.push(item)),
+    };
+    items.push(item);
+    Ok((rest, ()))
+}
+
+/// `keyword Name { items }`. A buffer's register and annotations mean nothing to Direct3D 9.
+fn group(input: Input<'_>) -> Parse<'_, Group> {
+    let _level = input.descend()?;
+    let (open, (name, ..)) = (name, bindings, annotations).parse(input.next())?;
+    let (inside, _) = token(TokenKind::OpenBrace)(open)?;
+    let (rest, items) = items(inside, TokenKind::CloseBrace);
+    let (rest, ()) = closing(open, rest, TokenKind::CloseBrace)?;
+    Ok((rest, Group { name, items, span: input.span_to(rest) }))
+}
+
+fn share(buffer: &mut Group) {
+    for item in &mut buffer.items {
+        if let Item::Variable(variable) = item {
+            variable.modifiers.insert(Modifier::Shared);
+        }
+    }
+}

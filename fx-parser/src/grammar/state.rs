@@ -1,0 +1,206 @@
+//! What the rules share: the tree's arenas, the names that are types, and the depth reached.
+
+use std::cell::{Cell, Ref, RefCell};
+
+use super::words::Word;
+use crate::{
+    Diagnostic, Diagnostics, Names, Span, Symbol,
+    lexer::Token,
+    preprocessor::Pragmas,
+    syntax::{Expression, ExpressionId, ExpressionKind, ExpressionList, Module},
+};
+
+/// nom's inputs are copied freely, so what rules change lies in cells.
+pub(super) struct State<'a> {
+    pub tokens: &'a [Token],
+    pub pragmas: &'a Pragmas,
+    pub module: RefCell<Module>,
+    diagnostics: RefCell<Diagnostics>,
+    /// By the index of a token's symbol.
+    words: Vec<Word>,
+    /// By the index of a token's symbol.
+    bindings: Vec<Cell<Binding>>,
+    /// The bindings that open scopes have replaced.
+    hidden: RefCell<Vec<(Symbol, Binding)>>,
+    /// The elements of the lists that are being read.
+    elements: RefCell<Vec<ExpressionId>>,
+    pub depth: Depth,
+    /// The token at which a fault was last reported, so that one mistake is reported once.
+    pub last_fault: Cell<Option<u32>>,
+    /// Whether to read no further.
+    pub halted: Cell<bool>,
+}
+
+/// What a declaration has made of a word. `(a) - b` is a cast if `a` is a type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Binding {
+    Undeclared,
+    Type,
+    Value,
+}
+
+impl<'a> State<'a> {
+    pub(super) fn new(
+        tokens: &'a [Token],
+        pragmas: &'a Pragmas,
+        module: Module,
+        diagnostics: Diagnostics,
+        nesting: usize,
+    ) -> Self {
+        Self {
+            tokens,
+            pragmas,
+            words: module.names.iter().map(Word::of).collect(),
+            bindings: vec![Cell::new(Binding::Undeclared); module.names.count()],
+            module: RefCell::new(module),
+            diagnostics: RefCell::new(diagnostics),
+            hidden: RefCell::default(),
+            elements: RefCell::default(),
+            depth: Depth { limit: nesting, current: Cell::new(0), deepest: Cell::new(0) },
+            last_fault: Cell::new(None),
+            halted: Cell::new(false),
+        }
+    }
+
+    pub(super) fn finish(self) -> (Module, Diagnostics) {
+        (self.module.into_inner(), self.diagnostics.into_inner())
+    }
+
+    pub(super) fn names(&self) -> Ref<'_, Names> {
+        Ref::map(self.module.borrow(), |module| &module.names)
+    }
+
+    pub(super) fn text(&self, symbol: Symbol) -> Ref<'_, str> {
+        Ref::map(self.names(), |names| &names[symbol])
+    }
+
+    pub(super) fn intern(&self, text: &str) -> Symbol {
+        self.module.borrow_mut().names.intern(text)
+    }
+
+    pub(super) fn report(&self, diagnostic: Diagnostic) {
+        let mut diagnostics = self.diagnostics.borrow_mut();
+        diagnostics.push(diagnostic);
+        self.halted.set(self.halted.get() || diagnostics.is_full());
+    }
+
+    #[inline]
+    pub(super) fn add(&self, kind: ExpressionKind, span: Span) -> ExpressionId {
+        let expressions = &mut self.module.borrow_mut().expressions;
+        expressions.push(Expression { kind, span });
+        ExpressionId(expressions.len() as u32 - 1)
+    }
+
+    /// Begins a list of expressions. Lists nest, and one that a fault abandons is forgotten with the list around it.
+    pub(super) fn list(&self) -> ListBuilder<'_, 'a> {
+        ListBuilder { state: self, start: self.elements.borrow().len() }
+    }
+
+    #[inline]
+    pub(super) fn word(&self, symbol: Symbol) -> Word {
+        self.words.get(symbol.index()).copied().unwrap_or(Word::Plain)
+    }
+
+    #[inline]
+    pub(super) fn binding(&self, symbol: Symbol) -> Binding {
+        self.bindings.get(symbol.index()).map_or(Binding::Undeclared, Cell::get)
+    }
+
+    #[inline]
+    pub(super) fn is_type(&self, symbol: Symbol) -> bool {
+        match self.binding(symbol) {
+            Binding::Undeclared => matches!(self.word(symbol), Word::Type(_)),
+            declared => declared == Binding::Type,
+        }
+    }
+
+    pub(super) fn bind(&self, symbol: Symbol, binding: Binding) {
+        if (binding == Binding::Type || self.is_type(symbol))
+            && let Some(cell) = self.bindings.get(symbol.index())
+        {
+            self.hidden.borrow_mut().push((symbol, cell.replace(binding)));
+        }
+    }
+
+    /// Opens a scope, whose bindings end when it is dropped.
+    pub(super) fn scope(&self) -> Scope<'_, 'a> {
+        Scope { state: self, outer: self.hidden.borrow().len() }
+    }
+}
+
+pub(super) struct Scope<'s, 'a> {
+    state: &'s State<'a>,
+    outer: usize,
+}
+
+impl Drop for Scope<'_, '_> {
+    fn drop(&mut self) {
+        for (symbol, binding) in self.state.hidden.borrow_mut().drain(self.outer..).rev() {
+            self.state.bindings[symbol.index()].set(binding);
+        }
+    }
+}
+
+pub(super) struct ListBuilder<'s, 'a> {
+    state: &'s State<'a>,
+    start: usize,
+}
+
+impl ListBuilder<'_, '_> {
+    pub(super) fn push(&self, element: ExpressionId) {
+        self.state.elements.borrow_mut().push(element);
+    }
+
+    pub(super) fn finish(self) -> ExpressionList {
+        let lists = &mut self.state.module.borrow_mut().lists;
+        let start = lists.len() as u32;
+        lists.extend_from_slice(&self.state.elements.borrow()[self.start..]);
+        ExpressionList { start, end: lists.len() as u32 }
+    }
+}
+
+impl Drop for ListBuilder<'_, '_> {
+    fn drop(&mut self) {
+        self.state.elements.borrow_mut().truncate(self.start);
+    }
+}
+
+/// Bounds both the parser's recursion and the depth of the tree, which grows without recursion in `a + b + c`.
+pub(super) struct Depth {
+    pub limit: usize,
+    current: Cell<usize>,
+    /// The depth of the deepest node within the innermost level.
+    deepest: Cell<usize>,
+}
+
+impl Depth {
+    /// Goes one level down until the result is dropped, unless that is too deep.
+    #[inline]
+    pub(super) fn descend(&self) -> Option<Level<'_>> {
+        let depth = self.current.get() + 1;
+        (depth <= self.limit).then(|| {
+            self.current.set(depth);
+            Level { depth: self, outer_deepest: self.deepest.replace(depth) }
+        })
+    }
+
+    /// Notes that all that this level has read becomes the child of a new node, and tells whether it still fits.
+    #[inline]
+    pub(super) fn sink(&self) -> bool {
+        self.deepest.set(self.deepest.get() + 1);
+        self.deepest.get() <= self.limit
+    }
+}
+
+pub(super) struct Level<'a> {
+    depth: &'a Depth,
+    outer_deepest: usize,
+}
+
+impl Drop for Level<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.depth.current.set(self.depth.current.get() - 1);
+        self.depth.deepest.set(self.depth.deepest.get().max(self.outer_deepest));
+    }
+}

@@ -1,0 +1,89 @@
+//! Rules for single tokens and for names.
+
+use super::{
+    Input, Parse,
+    fault::Problem,
+    recovery,
+    words::{Keyword, Word},
+};
+use crate::{
+    Span,
+    lexer::{Number, TokenKind},
+    syntax::Name,
+};
+
+#[inline]
+pub(super) fn token<'a>(kind: TokenKind) -> impl Fn(Input<'a>) -> Parse<'a, Span> {
+    move |input| {
+        if input.is(kind) {
+            Ok((input.next(), input.token().span))
+        } else {
+            Err(input.fault(Problem::ExpectedToken(kind)))
+        }
+    }
+}
+
+pub(super) fn keyword<'a>(keyword: Keyword, description: &'static str) -> impl Fn(Input<'a>) -> Parse<'a, ()> {
+    move |input| if input.is_keyword(keyword) { Ok((input.next(), ())) } else { input.expected(description) }
+}
+
+/// A `;`. One that is missing at the end of a line is reported and then taken as read, which loses nothing after it.
+#[inline]
+pub(super) fn semicolon(input: Input<'_>) -> Parse<'_, ()> {
+    match token(TokenKind::Semicolon)(input) {
+        Ok((rest, _)) => Ok((rest, ())),
+        Err(fault) if input.token().starts_line && matches!(input.kind(), TokenKind::Word | TokenKind::CloseBrace) => {
+            recovery::report(input, fault);
+            Ok((input, ()))
+        }
+        Err(fault) => Err(fault),
+    }
+}
+
+/// Any word, keywords included.
+#[inline]
+pub(super) fn word<'a>(description: &'static str) -> impl Fn(Input<'a>) -> Parse<'a, Name> {
+    move |input| match input.token() {
+        token if token.kind == TokenKind::Word => Ok((input.next(), Name { symbol: token.symbol, span: token.span })),
+        _ => input.expected(description),
+    }
+}
+
+/// A word that is not a keyword.
+#[inline]
+pub(super) fn name(input: Input<'_>) -> Parse<'_, Name> {
+    if matches!(input.word(), Some(Word::Keyword(_))) { input.expected("a name") } else { word("a name")(input) }
+}
+
+/// `Name`, `Outer::Name` or `::Name`, as one symbol without any leading `::`.
+#[inline]
+pub(super) fn qualified_name(input: Input<'_>) -> Parse<'_, Name> {
+    let (mut rest, first) = name(if input.is(TokenKind::Scope) { input.next() } else { input })?;
+    if !rest.is(TokenKind::Scope) {
+        return Ok((rest, first));
+    }
+    let mut path = input.state.text(first.symbol).to_owned();
+    while rest.is(TokenKind::Scope) {
+        rest.sink()?;
+        let (after, part) = name(rest.next())?;
+        path.extend(["::", &input.state.text(part.symbol)]);
+        rest = after;
+    }
+    Ok((rest, Name { symbol: input.state.intern(&path), span: input.span_to(rest) }))
+}
+
+pub(super) fn number(input: Input<'_>) -> Parse<'_, Number> {
+    if !input.is(TokenKind::Number) {
+        return input.expected("a number");
+    }
+    let number = Number::parse(&input.state.text(input.token().symbol));
+    number.map(|number| (input.next(), number)).map_err(|_| input.fault(Problem::BadNumber))
+}
+
+/// An integer that fits in 32 bits.
+pub(super) fn index(input: Input<'_>) -> Parse<'_, u32> {
+    match number(input)? {
+        (rest, Number::Integer(value, _)) if let Ok(value) = u32::try_from(value) => Ok((rest, value)),
+        _ => input.expected("a register's number"),
+    }
+}

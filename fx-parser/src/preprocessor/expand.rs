@@ -1,0 +1,242 @@
+//! Expanding macros.
+
+use super::{
+    Preprocessor,
+    define::{BodyToken, Definition, Macro},
+};
+use crate::{
+    Diagnostic, Span, Symbol,
+    lexer::{Language, Lexer, Token, TokenKind},
+};
+
+#[derive(Debug, Default)]
+pub(super) struct Expansion {
+    /// Tokens to read before the file's, the next one last.
+    pub pending: Vec<Token>,
+    /// The macros being read, each with the number of pending tokens that lie beneath its own.
+    active: Vec<(Symbol, usize)>,
+    /// How many calls are having their arguments read.
+    call_depth: usize,
+    spent: usize,
+}
+
+#[derive(Debug, Default)]
+struct Arguments {
+    tokens: Vec<Token>,
+    /// Where each argument ends in `tokens`.
+    ends: Vec<usize>,
+}
+
+impl Arguments {
+    fn get(&self, index: u32) -> &[Token] {
+        let start = index.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
+        &self.tokens[start..self.ends[index as usize]]
+    }
+}
+
+impl Preprocessor<'_> {
+    /// The next token, with macros expanded.
+    #[inline]
+    pub(super) fn next(&mut self) -> Token {
+        loop {
+            let mut token = self.next_unexpanded();
+            if token.kind != TokenKind::Word || !self.macros.may_expand(token.symbol) || !self.expand(&mut token) {
+                return token;
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn next_unexpanded(&mut self) -> Token {
+        while let Some((name, _)) =
+            self.expansion.active.pop_if(|(_, beneath)| *beneath >= self.expansion.pending.len())
+        {
+            self.macros.entry(name).active = false;
+        }
+        self.expansion.pending.pop().unwrap_or_else(|| self.next_from_files())
+    }
+
+    /// Counts tokens against the limit, and tells whether to go on.
+    pub(super) fn spend(&mut self, tokens: usize, span: Span) -> bool {
+        self.expansion.spent = self.expansion.spent.saturating_add(tokens);
+        if self.expansion.spent > self.limits.macro_tokens && !self.output.stopped {
+            self.exceed(span, "the number of tokens in macros", self.limits.macro_tokens);
+        }
+        !self.output.stopped
+    }
+
+    /// Replaces a macro's name, and any arguments, by pending tokens. If it returns false, `name` is the next token.
+    #[inline(never)]
+    fn expand(&mut self, name: &mut Token) -> bool {
+        let entry = self.macros.entry(name.symbol);
+        name.inert |= entry.active;
+        match entry.meaning.clone() {
+            _ if name.inert => false,
+            Macro::Undefined => false,
+            built_in @ (Macro::Line | Macro::File) => {
+                let (file, line) = self.output.sources.file_and_line(name.span.start).unwrap_or_default();
+                let (kind, text) = match built_in {
+                    Macro::Line => (TokenKind::Number, line.to_string()),
+                    _ => (TokenKind::String, escape(file)),
+                };
+                self.spend(text.len(), name.span);
+                (name.kind, name.symbol) = (kind, self.output.names.intern(&text));
+                false
+            }
+            Macro::Defined(definition) if definition.parameters.is_none() => {
+                self.substitute(name, name.span, &definition, &Arguments::default());
+                true
+            }
+            Macro::Defined(_) if !self.call_follows() => false,
+            Macro::Defined(definition) => {
+                match self.arguments(name, &definition) {
+                    Ok((arguments, call)) => self.substitute(name, call, &definition, &arguments),
+                    Err(error) => {
+                        // What the call stood for is now missing, so parsing on would only mislead.
+                        self.report(error);
+                        self.stop();
+                    }
+                }
+                true
+            }
+        }
+    }
+
+    fn call_follows(&mut self) -> bool {
+        match self.expansion.pending.last() {
+            Some(next) => next.kind == TokenKind::OpenParen,
+            None => self.files.lexer.peek_on_line() == Some(b'('),
+        }
+    }
+
+    /// Reads a call's arguments, and gives the span of the whole call.
+    fn arguments(&mut self, name: &Token, definition: &Definition) -> Result<(Arguments, Span), Diagnostic> {
+        if self.expansion.call_depth >= self.limits.nesting {
+            self.exceed(name.span, "the depth of macro calls", self.limits.nesting);
+        }
+        self.next_unexpanded();
+        self.expansion.call_depth += 1;
+        let mut arguments = Arguments::default();
+        let (mut parentheses, mut other_brackets) = (0usize, 0usize);
+        let last = loop {
+            let token = self.next();
+            self.spend(1, name.span);
+            match token.kind {
+                TokenKind::End => break token,
+                TokenKind::CloseParen if parentheses == 0 => break token,
+                TokenKind::Comma if parentheses + other_brackets == 0 => {
+                    arguments.ends.push(arguments.tokens.len());
+                    continue;
+                }
+                TokenKind::OpenParen => parentheses += 1,
+                TokenKind::CloseParen => parentheses -= 1,
+                TokenKind::OpenBracket | TokenKind::OpenBrace => other_brackets += 1,
+                TokenKind::CloseBracket | TokenKind::CloseBrace => other_brackets = other_brackets.saturating_sub(1),
+                _ => {}
+            }
+            arguments.tokens.push(token);
+        };
+        self.expansion.call_depth -= 1;
+        let wanted = definition.parameters.unwrap_or(0);
+        if wanted > 0 || !arguments.tokens.is_empty() {
+            arguments.ends.push(arguments.tokens.len());
+        }
+        if last.kind == TokenKind::CloseParen && arguments.ends.len() == wanted {
+            return Ok((arguments, name.span.to(last.span)));
+        }
+        let (described, plural) = (name.describe(&self.output.names), if wanted == 1 { "" } else { "s" });
+        let message = match last.kind {
+            TokenKind::End => format!("the call of the macro {described} is never closed"),
+            _ => format!("the macro {described} takes {wanted} argument{plural}, but has {}", arguments.ends.len()),
+        };
+        Err(Diagnostic::error(message).code(1516).at(name.span).label(definition.name, "defined here"))
+    }
+
+    /// Makes a macro's body, with its arguments in place, the next tokens.
+    fn substitute(&mut self, name: &Token, call: Span, definition: &Definition, arguments: &Arguments) {
+        let Some(last) = definition.body.last() else { return };
+        let Some(base) = self.output.sources.add_expansion(definition.name, last.token.span.end, call) else {
+            return self.exceed(call, "the size of expanded macros in bytes", u32::MAX as usize);
+        };
+        let moved = |position: u32| base + (position - definition.name.start);
+        let copy =
+            |token: Token| Token { span: Span { start: moved(token.span.start), end: moved(token.span.end) }, ..token };
+        let beneath = self.expansion.pending.len();
+        // Where the tokens that a `##` would paste onto begin.
+        let mut operand = beneath;
+        let mut pasting = false;
+        let mut body = definition.body.iter();
+        while let Some(&BodyToken { token, parameter }) = body.next() {
+            let start = self.expansion.pending.len();
+            match (token.kind, parameter) {
+                (TokenKind::Paste, _) => {
+                    pasting = true;
+                    continue;
+                }
+                (TokenKind::Hash | TokenKind::HashAt, _) if definition.parameters.is_some() && body.len() > 0 => {
+                    let Some(next) = body.next() else { break };
+                    let quoted = next.parameter.map_or(std::slice::from_ref(&next.token), |index| arguments.get(index));
+                    let kind = if token.kind == TokenKind::Hash { TokenKind::String } else { TokenKind::Character };
+                    let symbol = self.stringize(quoted, call);
+                    self.expansion.pending.push(copy(Token::new(kind, symbol, token.span.to(next.token.span))));
+                }
+                (_, Some(index)) => self.expansion.pending.extend_from_slice(arguments.get(index)),
+                (_, None) => self.expansion.pending.push(copy(token)),
+            }
+            if !self.spend(1 + self.expansion.pending.len().saturating_sub(start), call) {
+                return self.expansion.pending.clear();
+            }
+            if !std::mem::take(&mut pasting) {
+                operand = start;
+            } else if operand < start && start < self.expansion.pending.len() && !self.paste(start, call) {
+                return;
+            }
+        }
+        let expansion = &mut self.expansion.pending[beneath..];
+        expansion.reverse();
+        if let Some(first) = expansion.last_mut() {
+            first.starts_line = name.starts_line;
+        }
+        self.expansion.active.push((name.symbol, beneath));
+        self.macros.entry(name.symbol).active = true;
+    }
+
+    /// The inside of a string literal that spells `tokens`.
+    fn stringize(&mut self, tokens: &[Token], call: Span) -> Symbol {
+        let mut text = String::new();
+        for (index, token) in tokens.iter().enumerate() {
+            if index > 0 && !tokens[index - 1].touches(token) {
+                text.push(' ');
+            }
+            let spelling = token.spelling(&self.output.names).concat();
+            if !self.spend(spelling.len(), call) {
+                break;
+            }
+            let is_literal = matches!(token.kind, TokenKind::String | TokenKind::Character | TokenKind::OpenString);
+            text += &if is_literal { escape(&spelling) } else { spelling };
+        }
+        self.output.names.intern(&text)
+    }
+
+    /// Joins the pending token at `right` to the one before, and tells whether to go on.
+    fn paste(&mut self, right: usize, call: Span) -> bool {
+        let pair = [self.expansion.pending[right - 1], self.expansion.pending[right]];
+        let text: String = pair.iter().flat_map(|token| token.spelling(&self.output.names)).collect();
+        // Counted by length, because a word that is pasted to itself doubles each time.
+        if !self.spend(text.len() / 4, call) {
+            return false;
+        }
+        let length = text.len() as u32;
+        let joined = Lexer::new(text.into(), 0, Language::Hlsl).next(&mut self.output.names);
+        // Tokens that do not make one stay as they are.
+        if joined.kind != TokenKind::End && joined.span.end == length {
+            self.expansion.pending[right - 1] = Token::new(joined.kind, joined.symbol, pair[0].span.to(pair[1].span));
+            self.expansion.pending.remove(right);
+        }
+        true
+    }
+}
+
+pub(super) fn escape(text: &str) -> String {
+    text.replace('\\', "\\\\").replace('"', "\\\"")
+}

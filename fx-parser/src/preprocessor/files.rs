@@ -1,0 +1,138 @@
+//! The stack of open files, and `#include`.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Preprocessor;
+use crate::{
+    Diagnostic, Encoding, IncludeError, IncludeRequest, IncludeResolver, Source, Span,
+    include::normalize,
+    lexer::{Language, Lexer, abbreviate},
+    source::{File, decode},
+};
+
+pub(super) struct Files<'a> {
+    /// The cursor in the innermost file.
+    pub lexer: Lexer,
+    /// The main file first.
+    open: Vec<OpenFile>,
+    resolver: &'a dyn IncludeResolver,
+    encoding: Option<Encoding>,
+    decoded: FxHashMap<String, Arc<File>>,
+    /// The names of those with `#pragma once`.
+    once: FxHashSet<String>,
+    include_count: usize,
+    total_size: usize,
+}
+
+struct OpenFile {
+    file: Arc<File>,
+    /// The cursor to go back to at its end.
+    includer: Lexer,
+    /// How many conditionals were open at its start.
+    outer_conditionals: usize,
+}
+
+impl<'a> Files<'a> {
+    pub(super) fn new(resolver: &'a dyn IncludeResolver, encoding: Option<Encoding>, language: Language) -> Self {
+        Self {
+            lexer: Lexer::new(Arc::default(), 0, language),
+            open: Vec::new(),
+            resolver,
+            encoding,
+            decoded: FxHashMap::default(),
+            once: FxHashSet::default(),
+            include_count: 0,
+            total_size: 0,
+        }
+    }
+
+    pub(super) fn close_all(&mut self) {
+        self.open.clear();
+        self.lexer = Lexer::new(Arc::default(), 0, self.lexer.language);
+    }
+
+    pub(super) fn outer_conditionals(&self) -> usize {
+        self.open.last().map_or(0, |open| open.outer_conditionals)
+    }
+
+    pub(super) fn include_only_once(&mut self) {
+        self.once.extend(self.open.last().map(|open| open.file.name.clone()));
+    }
+}
+
+impl Preprocessor<'_> {
+    pub(super) fn open_main(&mut self, source: Source<'_>) {
+        let fits = source.bytes.len() <= self.limits.file_size;
+        let text = if fits { decode(source.bytes, source.encoding.or(self.files.encoding)) } else { Arc::default() };
+        self.open(File::new(source.name, text), Span::NONE);
+        if !fits {
+            self.exceed(Span::NONE, "the file's size in bytes", self.limits.file_size);
+        }
+    }
+
+    pub(super) fn open(&mut self, file: Arc<File>, included_at: Span) {
+        self.files.total_size = self.files.total_size.saturating_add(file.text.len());
+        let base = self.output.sources.add_file(file.clone(), included_at);
+        let Some(base) = base.filter(|_| self.files.total_size <= self.limits.total_size) else {
+            return self.exceed(included_at, "the size of all files in bytes", self.limits.total_size);
+        };
+        let lexer = Lexer::new(file.text.clone(), base, self.files.lexer.language);
+        let includer = std::mem::replace(&mut self.files.lexer, lexer);
+        self.files.open.push(OpenFile { file, includer, outer_conditionals: self.conditionals.len() });
+    }
+
+    /// Leaves the innermost file, and tells whether there is one to go on with.
+    pub(super) fn close_file(&mut self) -> bool {
+        self.close_conditionals();
+        if let Some(OpenFile { mut includer, .. }) = self.files.open.pop() {
+            includer.language = self.files.lexer.language;
+            self.files.lexer = includer;
+        }
+        !self.files.open.is_empty()
+    }
+
+    pub(super) fn include(&mut self) -> Result<(), Diagnostic> {
+        let Some((written, system, span)) = self.files.lexer.path() else {
+            let found = self.next_on_line();
+            return Err(self.expected("a path in quotes or `<>`", &found));
+        };
+        self.end_directive();
+        self.files.include_count += 1;
+        if self.files.open.len() > self.limits.include_depth {
+            self.exceed(span, "the depth of includes", self.limits.include_depth);
+        } else if self.files.include_count > self.limits.include_count {
+            self.exceed(span, "the number of includes", self.limits.include_count);
+        } else if let Some(file) = self.read(&written, system, span)
+            && !self.files.once.contains(&file.name)
+            && !self.output.stopped
+        {
+            self.open(file, span);
+        }
+        Ok(())
+    }
+
+    /// Finds and decodes a file. Failing that it stops, since later errors would only be of what the file declares.
+    fn read(&mut self, written: &str, system: bool, span: Span) -> Option<Arc<File>> {
+        let path = normalize(written);
+        let includers: Vec<_> = self.files.open.iter().rev().map(|open| open.file.name.as_str()).collect();
+        let request = IncludeRequest { path: &path, system, includers: &includers, size_limit: self.limits.file_size };
+        match self.files.resolver.resolve(&request) {
+            Ok(found) if found.bytes.len() <= self.limits.file_size => {
+                let decoded = self.files.decoded.entry(found.name);
+                let file =
+                    decoded.or_insert_with_key(|name| File::new(name, decode(&found.bytes, self.files.encoding)));
+                return Some(file.clone());
+            }
+            Ok(_) => self.exceed(span, "the included file's size in bytes", self.limits.file_size),
+            Err(error) => {
+                let message = format!("cannot include `{}`: {error}", abbreviate(written));
+                self.report(Diagnostic::error(message).code(1507).at(span));
+                self.output.missing_include = (error == IncludeError::NotFound).then_some((path, span));
+                self.stop();
+            }
+        }
+        None
+    }
+}
