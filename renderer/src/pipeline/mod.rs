@@ -1,0 +1,165 @@
+//! The programmable and the fixed-function pipeline as one pair of IR functions, for any back end.
+//!
+//! A back end makes a [`ShaderKey`] for each draw, and [links](link) the keys that it has not seen. The pair has
+//! transform and lighting, the texture stages, missing inputs, colour clamps, fog, the alpha test, clip planes and
+//! point size folded in. That leaves the back end rasterising, sampling, depth, stencil and blending.
+
+mod coordinates;
+mod derived;
+mod fog;
+mod key;
+mod lighting;
+mod pixel;
+mod stages;
+mod transform;
+mod vertex;
+
+use fx_ir::resource::{Semantic, Usage};
+use fx_ir::shader::{Builder, Definition, Function, Port, Stage, Vector};
+use fx_runtime::DeviceState;
+
+pub use derived::DerivedUniforms;
+pub use key::ShaderKey;
+
+/// What a draw runs.
+///
+/// Every sampler has a kind, and every uniform is made of registers, a table or [derived](Self::derived) registers.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LinkedShaders {
+    /// Reads only semantics that the vertex layout has. Gives [`POSITION`] in clip space, [`POINT_SIZE`] in pixels
+    /// where points are drawn, and the varyings that are not [`Interpolation::Sprite`].
+    pub vertex: Function,
+    /// Reads the varyings, the pixel's position and its facing. Gives colours of four components, and perhaps a depth
+    /// and whether to discard.
+    pub pixel: Function,
+    /// What is interpolated between the two, in the order of the pixel function's inputs.
+    pub varyings: Vec<Varying>,
+    /// The registers that both read through [`Source::Derived`](fx_ir::shader::Source::Derived).
+    pub derived: DerivedUniforms,
+}
+
+/// A value that goes from the vertices to the pixels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Varying {
+    /// Its port in both functions.
+    pub semantic: Semantic,
+    /// How many components the pixel function can read, 1 to 4.
+    pub width: usize,
+    /// How a pixel gets it.
+    pub interpolation: Interpolation,
+}
+
+/// How a pixel gets a [`Varying`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Interpolation {
+    /// From all the vertices, corrected for perspective.
+    Smooth,
+    /// From the primitive's first vertex.
+    Flat,
+    /// From no vertex: x and y run from 0 at a point's top left to 1 at its bottom right.
+    Sprite,
+}
+
+/// The vertex function's position.
+pub const POSITION: Semantic = Semantic::new(Usage::Position, 0);
+/// The vertex function's point size.
+pub const POINT_SIZE: Semantic = Semantic::new(Usage::PointSize, 0);
+
+const DIFFUSE: Semantic = Semantic::new(Usage::Color, 0);
+const SPECULAR: Semantic = Semantic::new(Usage::Color, 1);
+const FOG: Semantic = Semantic::new(Usage::Fog, 0);
+
+// The pipeline's own varyings have indices that no shader can declare: those stop at 15.
+const SPRITE: Semantic = Semantic::new(Usage::TexCoord, 16);
+const FOG_DEPTH: Semantic = Semantic::new(Usage::Fog, 16);
+const CLIP_DISTANCES: [Semantic; 2] = [Semantic::new(Usage::Position, 16), Semantic::new(Usage::Position, 17)];
+
+const fn texture_coordinates(set: usize) -> Semantic {
+    Semantic::new(Usage::TexCoord, set as u8)
+}
+
+/// Builds the functions for `key`, which was made from `state`.
+pub fn link(key: &ShaderKey, state: &DeviceState) -> LinkedShaders {
+    let mut derived = DerivedUniforms::default();
+    let mut builder = Builder::new();
+    let vertex_program = state.program(Stage::Vertex).filter(|_| !key.is_pretransformed());
+    let outputs = vertex::build(Shader::new(&mut builder, &mut derived, key), vertex_program.map(AsRef::as_ref));
+
+    let constant =
+        |semantic, at: usize| outputs.component(semantic, at).map_or(Some(0.0), |value| builder.constant(value));
+    let pixel = pixel::build(&mut derived, key, state.program(Stage::Pixel).map(AsRef::as_ref), &constant);
+
+    let mut varyings = Vec::new();
+    for (semantic, is_read) in components_read(&pixel) {
+        let width = is_read.iter().rposition(|&is_read| is_read).map_or(1, |last| last + 1);
+        let interpolation = match semantic {
+            SPRITE => Interpolation::Sprite,
+            Semantic { usage: Usage::Color, .. } if key.flat => Interpolation::Flat,
+            _ => Interpolation::Smooth,
+        };
+        if interpolation != Interpolation::Sprite {
+            let read = |at: usize| outputs.component(semantic, at).filter(|_| is_read[at]).unwrap_or(Builder::ZERO);
+            builder.output(semantic, (0..width).map(read).collect::<Vector>());
+        }
+        varyings.push(Varying { semantic, width, interpolation });
+    }
+    builder.output(POSITION, outputs.position);
+    if let Some(size) = outputs.point_size {
+        builder.output(POINT_SIZE, size);
+    }
+    LinkedShaders { vertex: builder.finish(), pixel, varyings, derived }
+}
+
+/// For each input that has a semantic, which of its components are read.
+fn components_read(function: &Function) -> impl Iterator<Item = (Semantic, [bool; 4])> {
+    let mut is_read = vec![[false; 4]; function.inputs.len()];
+    for definition in &function.values {
+        if let Definition::Input { input, component } = *definition {
+            is_read[input.index()][usize::from(component)] = true;
+        }
+    }
+    function.inputs.iter().zip(is_read).filter_map(|(input, is_read)| match input.port {
+        Port::Semantic(semantic) => Some((semantic, is_read)),
+        _ => None,
+    })
+}
+
+/// One of the two functions while it is built. It dereferences to its builder.
+struct Shader<'a> {
+    builder: &'a mut Builder,
+    derived: &'a mut DerivedUniforms,
+    key: &'a ShaderKey,
+}
+
+impl<'a> Shader<'a> {
+    fn new(builder: &'a mut Builder, derived: &'a mut DerivedUniforms, key: &'a ShaderKey) -> Self {
+        Self { builder, derived, key }
+    }
+
+    /// The first `N` registers of a derived quantity.
+    fn read<const N: usize>(&mut self, quantity: derived::Quantity) -> [Vector; N] {
+        let uniform = self.derived.declare(self.builder, quantity);
+        std::array::from_fn(|register| self.builder.register(uniform, register as u32))
+    }
+
+    /// A row vector times the matrix that has these columns.
+    fn apply(&mut self, columns: &[Vector], vector: Vector) -> Vector {
+        columns.iter().map(|column| self.builder.dot(vector, column.first_n(vector.len()))).collect()
+    }
+}
+
+impl std::ops::Deref for Shader<'_> {
+    type Target = Builder;
+
+    fn deref(&self) -> &Builder {
+        self.builder
+    }
+}
+
+impl std::ops::DerefMut for Shader<'_> {
+    fn deref_mut(&mut self) -> &mut Builder {
+        self.builder
+    }
+}

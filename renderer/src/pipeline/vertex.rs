@@ -1,0 +1,173 @@
+//! The vertex function: a program, the fixed-function pipeline, or vertices that are transformed already.
+
+use fx_ir::effect::Program;
+use fx_ir::resource::{Semantic, Usage};
+use fx_ir::shader::{Builder, Input, Port, Rewrite, Value, Vector};
+
+use super::derived::Quantity;
+use super::key::{STAGES, TRANSFORMED_POSITION};
+use super::{CLIP_DISTANCES, DIFFUSE, POINT_SIZE, POSITION, SPECULAR, Shader, ShaderKey, texture_coordinates};
+
+/// What an attribute's missing components read as.
+pub(super) const MISSING: [Value; 4] = [Builder::ZERO, Builder::ZERO, Builder::ZERO, Builder::ONE];
+
+/// All that a vertex could pass on. Linking keeps what the pixels read.
+pub(super) struct Outputs {
+    pub(super) position: Vector,
+    pub(super) point_size: Option<Value>,
+    values: Vec<(Semantic, Vector)>,
+}
+
+impl Outputs {
+    fn at(position: Vector) -> Self {
+        Self { position, point_size: None, values: Vec::new() }
+    }
+
+    pub(super) fn get(&self, semantic: Semantic) -> Option<Vector> {
+        self.values.iter().find(|value| value.0 == semantic).map(|value| value.1)
+    }
+
+    pub(super) fn set(&mut self, semantic: Semantic, value: impl Into<Vector>) {
+        self.values.retain(|value| value.0 != semantic);
+        self.values.push((semantic, value.into()));
+    }
+
+    pub(super) fn component(&self, semantic: Semantic, at: usize) -> Option<Value> {
+        self.get(semantic)?.get(at).copied()
+    }
+}
+
+pub(super) fn build(mut shader: Shader<'_>, program: Option<&Program>) -> Outputs {
+    let mut outputs = match program {
+        Some(program) => shader.programmed(program),
+        None if shader.key.is_pretransformed() => shader.pretransformed(),
+        None => shader.fixed_function(),
+    };
+    if program.is_none_or(|program| program.profile.model() < 3) {
+        for (color, unwritten) in [(DIFFUSE, Builder::ONE), (SPECULAR, Builder::ZERO)] {
+            let value: Vector = (0..4).map(|at| outputs.component(color, at).unwrap_or(unwritten)).collect();
+            outputs.set(color, shader.saturate(value));
+        }
+    }
+    shader.pass_fog_on(&mut outputs);
+    if shader.key.points.is_some() {
+        let [limits] = shader.read(Quantity::Points);
+        let size = outputs.component(POINT_SIZE, 0).unwrap_or(limits[0]);
+        outputs.point_size = Some(shader.clamp(size, limits[1], limits[2])[0]);
+    }
+    outputs
+}
+
+/// Gives a program the vertex's attributes.
+struct Attributes<'a>(&'a ShaderKey);
+
+impl Rewrite for Attributes<'_> {
+    fn input(&mut self, builder: &mut Builder, input: Input) -> Option<Vector> {
+        let Port::Semantic(semantic) = input.port else { return Some(MISSING.into()) };
+        Some(padded(stored(builder, self.0, semantic).unwrap_or(Vector::EMPTY)))
+    }
+}
+
+/// The components of an attribute that the vertex stores.
+fn stored(builder: &mut Builder, key: &ShaderKey, semantic: Semantic) -> Option<Vector> {
+    key.layout.find(semantic).map(|element| builder.input(semantic).first_n(element.kind.components()))
+}
+
+pub(super) fn padded(components: Vector) -> Vector {
+    components.into_iter().chain(MISSING.into_iter().skip(components.len())).collect()
+}
+
+impl Shader<'_> {
+    pub(super) fn stored(&mut self, semantic: Semantic) -> Option<Vector> {
+        stored(self.builder, self.key, semantic)
+    }
+
+    pub(super) fn attribute(&mut self, semantic: Semantic) -> Option<Vector> {
+        self.stored(semantic).map(padded)
+    }
+
+    fn programmed(&mut self, program: &Program) -> Outputs {
+        let mut outputs = Outputs::at(MISSING.into());
+        for output in self.builder.inline(&program.function, &mut Attributes(self.key)) {
+            match output.port {
+                Port::Semantic(POSITION) => outputs.position = padded(output.value),
+                Port::Semantic(semantic) => outputs.set(semantic, output.value),
+                _ => {}
+            }
+        }
+        self.clip(Quantity::ClipPlanes, outputs.position, &mut outputs);
+        outputs
+    }
+
+    fn pretransformed(&mut self) -> Outputs {
+        let screen = self.attribute(TRANSFORMED_POSITION).unwrap_or(MISSING.into());
+        let [scale, offset] = self.read(Quantity::FromScreen);
+        let normalised = self.multiply_add(screen.first_n(3), scale.first_n(3), offset.first_n(3));
+        let (has_w, w) = (self.not_equal(screen[3], 0.0), self.reciprocal(screen[3]));
+        let w = self.select(has_w, w, 1.0);
+        let mut outputs = Outputs::at(self.multiply(normalised.join(Builder::ONE), w));
+
+        let key = self.key;
+        for semantic in key.layout.elements().iter().map(|element| element.semantic) {
+            if let Some(value) = self.attribute(semantic).filter(|_| semantic.usage != Usage::Position) {
+                outputs.set(semantic, value);
+            }
+        }
+        for (stage, states) in key.fixed().stages.iter().enumerate() {
+            let coordinates = self.attribute(texture_coordinates(states.coordinate_index().into()));
+            outputs.set(texture_coordinates(stage), coordinates.unwrap_or(MISSING.into()));
+        }
+        self.fixed_fog(None, &mut outputs);
+        outputs
+    }
+
+    fn fixed_function(&mut self) -> Outputs {
+        let vertex = self.in_camera_space();
+        let projection: [_; 4] = self.read(Quantity::Projection);
+        let mut outputs = Outputs::at(self.apply(&projection, vertex.position));
+        let [diffuse, specular] = self.vertex_colors(&vertex);
+        outputs.set(DIFFUSE, diffuse);
+        outputs.set(SPECULAR, specular);
+        for stage in 0..STAGES {
+            outputs.set(texture_coordinates(stage), self.stage_coordinates(stage, &vertex));
+        }
+        self.fixed_fog(Some(vertex.position), &mut outputs);
+        self.clip(Quantity::CameraClipPlanes, vertex.position, &mut outputs);
+        if let Some(points) = self.key.points {
+            let size = self.point_size(points.scaled.then_some(vertex.position));
+            outputs.set(POINT_SIZE, size);
+        }
+        outputs
+    }
+
+    /// The size in pixels. It shrinks with distance if there is a `position` to measure by.
+    fn point_size(&mut self, position: Option<Vector>) -> Value {
+        let [limits, terms] = self.read(Quantity::Points);
+        let size = self.attribute(POINT_SIZE).unwrap_or(limits)[0];
+        let Some(position) = position else { return size };
+        let distance = self.length(position.first_n(3));
+        let divisor = self.polynomial(terms, distance);
+        let (scale, size) = (self.inverse_sqrt(divisor), self.multiply(size, terms[3]));
+        self.multiply(size, scale)[0]
+    }
+
+    /// `terms[0] + terms[1] * x + terms[2] * x * x`.
+    pub(super) fn polynomial(&mut self, terms: Vector, x: Value) -> Value {
+        let slope = self.multiply_add(terms[2], x, terms[1]);
+        self.multiply_add(slope, x, terms[0])[0]
+    }
+
+    /// Passes on the distance to each enabled plane. The pixel function discards where one is negative.
+    fn clip(&mut self, planes: Quantity, position: Vector, outputs: &mut Outputs) {
+        let enabled = self.key.clip_planes;
+        if enabled == 0 {
+            return;
+        }
+        let planes: [_; fx_runtime::state::CLIP_PLANES] = self.read(planes);
+        let planes: Vec<_> =
+            (0..).zip(planes).filter(|(index, _)| enabled >> index & 1 != 0).map(|plane| plane.1).collect();
+        for (semantic, planes) in CLIP_DISTANCES.into_iter().zip(planes.chunks(Vector::CAPACITY)) {
+            outputs.set(semantic, self.apply(planes, position));
+        }
+    }
+}
