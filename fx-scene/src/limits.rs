@@ -1,0 +1,44 @@
+//! Bounds on what files and scripts may ask for.
+
+/// Bounds on what files and scripts may ask for. Past one, the result is an error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The bytes in a file, before and after decompression.
+    pub file_size: usize,
+    /// The texels along one edge of a texture or target.
+    pub texture_extent: u32,
+    /// The bytes in a texture or target.
+    pub texture_size: usize,
+    /// The texels that one `Function` annotation fills.
+    pub filled_texels: usize,
+    /// The bytes in all the textures and targets of one effect.
+    pub effect_texture_size: usize,
+    /// The vertices in a mesh.
+    pub vertices: usize,
+    /// The triangles in a mesh.
+    pub triangles: usize,
+    /// The frames, nodes, materials and other parts of a mesh file.
+    pub mesh_parts: usize,
+    /// How deep frames, nodes, script loops and post effects nest.
+    pub nesting: usize,
+    /// The commands that one run of an effect's scripts carries out, loops included.
+    pub script_steps: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            file_size: 128 << 20,
+            texture_extent: 16384,
+            texture_size: 256 << 20,
+            filled_texels: 1 << 22,
+            effect_texture_size: 1 << 30,
+            vertices: 1 << 21,
+            triangles: 1 << 22,
+            mesh_parts: 1 << 18,
+            nesting: 128,
+            script_steps: 1 << 14,
+        }
+    }
+}

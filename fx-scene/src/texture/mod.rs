@@ -1,0 +1,189 @@
+//! Textures in memory.
+
+mod convert;
+mod dds;
+mod device;
+mod picture;
+
+use std::path::Path;
+
+use fx_ir::resource::{CubeFace, TexelLayout, TextureFormat, TextureKind};
+use glam::{UVec3, Vec3, Vec4};
+
+use crate::Limits;
+use crate::asset::{AssetError, AssetSource};
+
+/// A 2D, cube or volume texture in memory, with its mipmaps.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TextureData {
+    kind: TextureKind,
+    format: TextureFormat,
+    extent: [u32; 3],
+    /// Every level of the first face, then of the next.
+    images: Vec<Vec<u8>>,
+}
+
+impl TextureData {
+    /// Reads the file at `path`: see [`Self::from_bytes`].
+    ///
+    /// # Errors
+    /// If the file is missing, damaged, of an unknown format or past the limits.
+    pub fn load(path: &Path, source: &dyn AssetSource, limits: &Limits) -> Result<Self, AssetError> {
+        Self::from_bytes(&source.read(path, limits.file_size)?, limits)
+    }
+
+    /// Reads a DDS, PNG, JPEG, BMP, TGA, GIF or HDR file, with just the mipmaps that it holds.
+    ///
+    /// # Errors
+    /// If the file is damaged, of an unknown format or past the limits.
+    pub fn from_bytes(bytes: &[u8], limits: &Limits) -> Result<Self, AssetError> {
+        if bytes.starts_with(dds::MAGIC) { dds::read(bytes, limits) } else { picture::read(bytes, limits) }
+    }
+
+    /// A texture of one level, whose texels `color` gives. It is told each texel's centre, from 0 to 1, or in a cube
+    /// its direction, not normalised. A compressed `format` is taken as `A8B8G8R8`.
+    pub fn from_fn(
+        kind: TextureKind,
+        format: TextureFormat,
+        extent: [u32; 3],
+        mut color: impl FnMut(Vec3) -> Vec4,
+    ) -> Self {
+        let format = if format.is_compressed() { TextureFormat::A8B8G8R8 } else { format };
+        let extent = fitted_extent(kind, extent);
+        let size = UVec3::from(extent);
+        let mut fill = |face: &CubeFace| {
+            let mut image = vec![0; format.image_size(extent)];
+            for (n, texel) in (0..).zip(image.chunks_exact_mut(format.block_size())) {
+                let place = UVec3::new(n % size.x, n / size.x % size.y, n / size.x / size.y);
+                let centre = (place.as_vec3() + 0.5) / size.as_vec3();
+                let position = match kind {
+                    TextureKind::Flat => centre.with_z(0.0),
+                    TextureKind::Cube => face.direction(centre.x, centre.y).into(),
+                    TextureKind::Volume => centre,
+                };
+                format.encode(color(position).into(), texel);
+            }
+            image
+        };
+        Self { kind, format, extent, images: CubeFace::ALL[..kind.faces() as usize].iter().map(&mut fill).collect() }
+    }
+
+    /// A 2D texture of rows of RGBA bytes, or `None` if it is empty or `bytes` has another length.
+    pub fn from_rgba8([width, height]: [u32; 2], bytes: Vec<u8>) -> Option<Self> {
+        let (format, extent) = (TextureFormat::A8B8G8R8, [width, height, 1]);
+        let fits = !bytes.is_empty() && bytes.len() == format.image_size(extent);
+        fits.then(|| Self { kind: TextureKind::Flat, format, extent, images: vec![bytes] })
+    }
+
+    /// Whether it is 2D, a cube or a volume.
+    pub fn kind(&self) -> TextureKind {
+        self.kind
+    }
+
+    /// How its texels are stored.
+    pub fn format(&self) -> TextureFormat {
+        self.format
+    }
+
+    /// The width, height and depth of its first level.
+    pub fn extent(&self) -> [u32; 3] {
+        self.extent
+    }
+
+    /// How many levels each face has.
+    pub fn levels(&self) -> u32 {
+        self.images.len() as u32 / self.kind.faces()
+    }
+
+    /// The texels of one level of one face, with no padding.
+    pub fn image(&self, face: u32, level: u32) -> Option<&[u8]> {
+        (face < self.kind.faces() && level < self.levels())
+            .then(|| &*self.images[(face * self.levels() + level) as usize])
+    }
+
+    /// The texture with a whole chain of mipmaps, as D3DX loads a file. The levels that it has are kept, and the
+    /// rest are made with a box filter, for which a compressed texture is decompressed.
+    #[must_use]
+    pub fn with_mipmaps(self) -> Self {
+        self.with_levels(u32::MAX)
+    }
+
+    /// The texture with `levels` levels, or as near to that as its size allows.
+    #[must_use]
+    pub fn with_levels(self, levels: u32) -> Self {
+        let (present, wanted) = (self.levels(), levels.clamp(1, full_chain(self.extent)));
+        let Self { kind, format, extent, images } = if wanted > present { self.decompressed() } else { self };
+        let mut images = images.into_iter();
+        let mut chains = Vec::new();
+        for _ in 0..kind.faces() {
+            let mut chain: Vec<_> = images.by_ref().take(present as usize).collect();
+            chain.truncate(wanted as usize);
+            for level in present..wanted {
+                let (from, to) = (level_extent(extent, level - 1), level_extent(extent, level));
+                chain.push(convert::shrink(&chain[level as usize - 1], format, from, to));
+            }
+            chains.append(&mut chain);
+        }
+        Self { kind, format, extent, images: chains }
+    }
+
+    /// The first level at a size that is no larger along any edge, through a box filter.
+    #[must_use]
+    pub fn shrunk(self, extent: [u32; 3]) -> Self {
+        let Self { kind, format, extent: from, images } = self.with_levels(1).decompressed();
+        let extent = fitted_extent(kind, UVec3::from(extent).min(from.into()).into());
+        let shrink =
+            |image: Vec<u8>| if from == extent { image } else { convert::shrink(&image, format, from, extent) };
+        Self { kind, format, extent, images: images.into_iter().map(shrink).collect() }
+    }
+
+    fn decompressed(mut self) -> Self {
+        if let TexelLayout::Compressed(compression) = self.format.layout() {
+            let levels = (0..self.levels()).cycle();
+            for (image, level) in self.images.iter_mut().zip(levels) {
+                let extent = level_extent(self.extent, level);
+                *image = convert::decompress(image, compression, self.format.block_size(), extent);
+            }
+            self.format = TextureFormat::A8B8G8R8;
+        }
+        self
+    }
+
+    /// The bytes in the first level of a texture like this, if it is well formed and within the limits.
+    pub(crate) fn check(
+        kind: TextureKind,
+        format: TextureFormat,
+        extent: [u32; 3],
+        limits: &Limits,
+    ) -> Result<usize, AssetError> {
+        let [width, height, depth] = extent;
+        if extent != fitted_extent(kind, extent) {
+            return Err(AssetError::damaged(format_args!("this texture cannot be {width} by {height} by {depth}")));
+        }
+        let longest = width.max(height).max(depth) as usize;
+        AssetError::check_limit(longest, limits.texture_extent as usize, "texels along an edge")?;
+        // Compressed texels may come to be decompressed.
+        let widest = if format.is_compressed() { TextureFormat::A8B8G8R8 } else { format };
+        let size = widest.image_size(extent).saturating_mul(kind.faces() as usize);
+        AssetError::check_limit(size, limits.texture_size, "bytes in a texture").map(|()| size)
+    }
+}
+
+/// The nearest size that a texture of this kind can have.
+pub(crate) fn fitted_extent(kind: TextureKind, extent: [u32; 3]) -> [u32; 3] {
+    let [width, height, depth] = extent.map(|length| length.max(1));
+    match kind {
+        TextureKind::Flat => [width, height, 1],
+        TextureKind::Cube => [width, width, 1],
+        TextureKind::Volume => [width, height, depth],
+    }
+}
+
+/// How many levels it takes to reach one texel.
+pub(crate) fn full_chain(extent: [u32; 3]) -> u32 {
+    extent.into_iter().fold(1, u32::max).ilog2() + 1
+}
+
+fn level_extent(extent: [u32; 3], level: u32) -> [u32; 3] {
+    extent.map(|length| (length >> level).max(1))
+}

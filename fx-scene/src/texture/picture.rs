@@ -1,0 +1,42 @@
+//! Ordinary pictures: PNG, JPEG, BMP, TGA, GIF and Radiance HDR.
+
+use std::io::Cursor;
+
+use fx_ir::resource::{TextureFormat, TextureKind};
+use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
+
+use super::TextureData;
+use crate::Limits;
+use crate::asset::AssetError;
+
+pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<TextureData, AssetError> {
+    // TGA alone has no signature.
+    let known = image::guess_format(bytes).ok();
+    let explain = |error| match (known, error) {
+        (None, _) => AssetError::Unsupported("a file that is not DDS, PNG, JPEG, BMP, TGA, GIF or HDR".into()),
+        (_, ImageError::Limits(_)) => AssetError::TooLarge { limit: limits.texture_size, unit: "bytes in a texture" },
+        (Some(format), ImageError::Unsupported(_)) => AssetError::Unsupported(format!("this kind of {format:?} file")),
+        (_, error) => AssetError::damaged(error),
+    };
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), known.unwrap_or(ImageFormat::Tga));
+    let mut allowance = image::Limits::no_limits();
+    allowance.max_alloc = Some(limits.texture_size as u64);
+    reader.limits(allowance);
+    let decoder = reader.into_decoder().map_err(explain)?;
+
+    let format = match decoder.color_type() {
+        ColorType::Rgb32F | ColorType::Rgba32F => TextureFormat::A32B32G32R32F,
+        ColorType::L16 | ColorType::La16 | ColorType::Rgb16 | ColorType::Rgba16 => TextureFormat::A16B16G16R16,
+        _ => TextureFormat::A8B8G8R8,
+    };
+    let (width, height) = decoder.dimensions();
+    let extent = [width, height, 1];
+    TextureData::check(TextureKind::Flat, format, extent, limits)?;
+    let picture = DynamicImage::from_decoder(decoder).map_err(explain)?;
+    let image = match format {
+        TextureFormat::A32B32G32R32F => picture.into_rgba32f().iter().flat_map(|value| value.to_le_bytes()).collect(),
+        TextureFormat::A16B16G16R16 => picture.into_rgba16().iter().flat_map(|value| value.to_le_bytes()).collect(),
+        _ => picture.into_rgba8().into_raw(),
+    };
+    Ok(TextureData { kind: TextureKind::Flat, format, extent, images: vec![image] })
+}
