@@ -1,1 +1,11 @@
 //! Loads, compiles and runs Direct3D 9 effects.
+
+pub use fx_bytecode as bytecode;
+pub use fx_compiler as compiler;
+pub use fx_ir as ir;
+#[cfg(feature = "wgpu")]
+pub use fx_renderer::gpu;
+pub use fx_renderer::{pipeline, software};
+pub use fx_runtime::*;
+pub use fx_scene as scene;
+pub use glam;

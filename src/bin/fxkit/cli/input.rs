@@ -1,0 +1,73 @@
+//! The options with which every command reads an effect.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use fx_compiler::{Compiled, Encoding, Failure, FileIncludes, Options};
+use fx_ir::effect::Effect;
+use fx_ir::shader::Profile;
+
+use super::{Outcome, console};
+
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = "Reading source")]
+pub(crate) struct SourceArguments {
+    /// Define a macro; without a value it is 1
+    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
+    defines: Vec<String>,
+    /// Look for includes in this folder too
+    #[arg(short = 'I', value_name = "FOLDER")]
+    folders: Vec<PathBuf>,
+    /// The encoding of files without a byte order mark, such as shift_jis or windows-1251 [default: guessed]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
+    /// Take the file as one HLSL shader of this profile, such as ps_2_0
+    #[arg(short = 'T', long, value_name = "PROFILE", value_parser = parse_profile)]
+    pub(crate) profile: Option<Profile>,
+    /// That shader's function
+    #[arg(short = 'E', long, value_name = "NAME", default_value = "main", requires = "profile")]
+    pub(crate) entry: String,
+}
+
+fn parse_profile(name: &str) -> Result<Profile, String> {
+    Profile::from_name(name).ok_or_else(|| {
+        let names: Vec<_> = Profile::ALL.iter().map(|profile| profile.name()).collect();
+        format!("the profiles are {}", names.join(", "))
+    })
+}
+
+impl SourceArguments {
+    pub(crate) fn options(&self) -> Options {
+        let mut options = self.defines.iter().fold(Options::default(), |options, define| {
+            let (name, replacement) = define.split_once('=').unwrap_or((define, "1"));
+            options.define(name, replacement)
+        });
+        options.source.encoding = self.encoding;
+        options
+    }
+
+    pub(crate) fn includes(&self) -> FileIncludes {
+        self.folders.iter().fold(FileIncludes::new(), FileIncludes::folder)
+    }
+
+    /// Compiles or reads `bytes`, which are the contents of `path`, and prints nothing.
+    pub(crate) fn compile_bytes(&self, path: &Path, bytes: &[u8]) -> Result<Compiled<Effect>, Failure> {
+        let (name, options, includes) = (path.to_string_lossy(), self.options(), self.includes());
+        match self.profile {
+            Some(profile) => fx_compiler::compile_shader(&name, bytes, &self.entry, profile, &options, &includes),
+            None => fx_compiler::compile(&name, bytes, &options, &includes),
+        }
+    }
+
+    /// Compiles or reads a file, and prints nothing.
+    pub(crate) fn compile(&self, path: &Path) -> Result<Compiled<Effect>, Failure> {
+        self.compile_bytes(path, &fx_compiler::read_file(path, &self.options())?)
+    }
+
+    /// Compiles or reads a file, and prints its warnings.
+    pub(crate) fn load(&self, path: &Path) -> Outcome<Arc<Effect>> {
+        let compiled = self.compile(path)?;
+        console::report(&compiled.warnings);
+        Ok(Arc::new(compiled.output))
+    }
+}
