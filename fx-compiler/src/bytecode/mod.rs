@@ -1,1 +1,18 @@
 //! Shader assembly, bytecode and compiled effects to IR.
+//!
+//! Assembly and bytecode meet at [`fx_bytecode`]'s model of a shader, which is then lifted.
+
+#![allow(dead_code, unused_imports)]
+
+mod assemble;
+mod budget;
+mod lift;
+mod load;
+
+pub(crate) use assemble::assemble;
+pub(crate) use load::{load, one_pass};
+
+/// Whether `bytes` are a compiled file, and not source.
+pub(crate) fn is_compiled(bytes: &[u8]) -> bool {
+    fx_bytecode::Binary::is_compiled(bytes)
+}

@@ -1,0 +1,114 @@
+//! Constant registers: the device's, with the shader's own definitions laid over them.
+
+use std::ops::Range;
+
+use fx_bytecode::constants::RegisterSet;
+use fx_bytecode::shader::{Defined, Register, RegisterKind, Role, Shader};
+use fx_ir::shader::{self, Bank, Builder, Source, Uniform, UniformId, Value, Vector};
+use rustc_hash::FxHashMap;
+
+const BANKS: [(RegisterKind, Bank); 3] =
+    [(RegisterKind::Constant, Bank::Float), (RegisterKind::Integer, Bank::Int), (RegisterKind::Boolean, Bank::Bool)];
+
+pub(super) struct Constants {
+    defined: FxHashMap<Register, [f32; 4]>,
+    /// The device's registers, in the order of [`BANKS`].
+    files: [UniformId; 3],
+    /// The registers that the constant table gives to parameters.
+    parameters: Vec<(RegisterSet, Range<u32>)>,
+    /// For indexing: the defined floats, and 1 in each cell that is defined.
+    tables: Option<[UniformId; 2]>,
+}
+
+impl Constants {
+    pub(super) fn new(shader: &Shader, builder: &mut Builder) -> Self {
+        let definitions = shader.definitions.iter().map(|definition| {
+            let numbers = match definition.value {
+                Defined::Floats(floats) => floats,
+                Defined::Integers(integers) => integers.map(|integer| integer as f32),
+                Defined::Boolean(boolean) => [boolean.into(); 4],
+            };
+            (definition.register(), numbers)
+        });
+        let defined: FxHashMap<_, _> = definitions.collect();
+        let files = BANKS.map(|(kind, bank)| {
+            let cells = 4 * registers_reached(shader, kind, &defined);
+            builder.uniform(Uniform {
+                name: kind.name().into(),
+                source: Source::Registers(shader::Register { bank, index: 0 }),
+                cells,
+            })
+        });
+        let parameters = (shader.constants.iter().flat_map(|table| &table.constants))
+            .map(|constant| {
+                (
+                    constant.set,
+                    constant.register.into()..u32::from(constant.register) + u32::from(constant.register_count),
+                )
+            })
+            .collect();
+        Self { defined, files, parameters, tables: None }
+    }
+
+    fn is_parameter(&self, set: RegisterSet, register: Register) -> bool {
+        self.parameters.iter().any(|(its_set, range)| *its_set == set && range.contains(&register.index.into()))
+    }
+
+    pub(super) fn read(&self, builder: &mut Builder, register: Register) -> Vector {
+        if let Some(numbers) = self.defined.get(&register) {
+            return builder.numbers(&numbers.map(f64::from));
+        }
+        let file = BANKS.iter().position(|bank| bank.0 == register.kind).unwrap_or(0);
+        let value = builder.register(self.files[file], register.index.into());
+        // An integer parameter is only a loop's count. D3DX has that loop start at 0 and step by 1.
+        if register.kind == RegisterKind::Integer && self.is_parameter(RegisterSet::Int, register) {
+            return [value[0], Builder::ZERO, Builder::ONE, Builder::ZERO].into();
+        }
+        value
+    }
+
+    /// The float register `index` places after `first`.
+    pub(super) fn look_up(&mut self, builder: &mut Builder, first: Register, index: Value) -> Vector {
+        let cells = [0, 1, 2, 3].map(|component| 4 * u32::from(first.index) + component);
+        let from_device = builder.lookup(self.files[0], index, 4, &cells);
+        // Indexing an array parameter, as skinning does for every vertex, need not consider the definitions.
+        if self.defined.is_empty() || self.is_parameter(RegisterSet::Float, first) {
+            return from_device;
+        }
+        let tables = *self.tables.get_or_insert_with(|| definition_tables(&self.defined, builder));
+        let defined = builder.lookup(tables[0], index, 4, &cells);
+        let is_defined = builder.lookup(tables[1], index, 4, &cells[..1]);
+        let is_defined = builder.to_bool(is_defined);
+        builder.select(is_defined, defined, from_device)
+    }
+}
+
+/// How many of the device's registers of `kind` the shader can read.
+fn registers_reached(shader: &Shader, kind: RegisterKind, defined: &FxHashMap<Register, [f32; 4]>) -> u32 {
+    let operands = shader.instructions.iter().flat_map(|each| each.sources.iter().zip(each.opcode.info().sources));
+    let reach = operands.filter(|(source, _)| source.register.kind == kind).map(|(source, role)| {
+        let end = u32::from(source.register.index) + if let Role::Rows(_, count) = *role { count.into() } else { 1 };
+        match source.relative {
+            Some(_) => end.max(shader.limits().constants.into()),
+            None if !matches!(role, Role::Rows(..)) && defined.contains_key(&source.register) => 0,
+            None => end,
+        }
+    });
+    reach.max().unwrap_or(0)
+}
+
+fn definition_tables(defined: &FxHashMap<Register, [f32; 4]>, builder: &mut Builder) -> [UniformId; 2] {
+    let floats = || defined.iter().filter(|(register, _)| register.kind == RegisterKind::Constant);
+    let count = floats().map(|(register, _)| usize::from(register.index) + 1).max().unwrap_or(1);
+    let (mut values, mut presence) = (vec![[0.0; 4]; count], vec![[0.0; 4]; count]);
+    for (register, &numbers) in floats() {
+        (values[usize::from(register.index)], presence[usize::from(register.index)]) = (numbers, [1.0; 4]);
+    }
+    [("definitions", values), ("is_defined", presence)].map(|(name, table)| {
+        builder.uniform(Uniform {
+            name: name.into(),
+            source: Source::Table(table.as_flattened().into()),
+            cells: 4 * count as u32,
+        })
+    })
+}

@@ -1,0 +1,127 @@
+//! State assignments.
+
+use fx_bytecode::Origin;
+use fx_bytecode::effect as file;
+use fx_bytecode::preshader::Preshader;
+use fx_ir::effect::{Assignment, ExpressionId, Numeric, Object, ObjectType, Packing, Place, Setting, Shape, Type};
+use fx_ir::state::{Group, ValueKind};
+
+use super::{Loader, Result};
+
+impl Loader<'_> {
+    pub(super) fn assignments(
+        &mut self,
+        assignments: &[file::Assignment],
+        of_sampler: bool,
+    ) -> Result<Vec<Assignment>> {
+        let assignment = |assignment: &file::Assignment| {
+            let file::Assignment { state, index, origin, .. } = *assignment;
+            if of_sampler && state.group() != Group::Sampler {
+                return Err(origin.error(format!("a sampler has no state `{state}`")));
+            } else if !state.indices().contains(index) {
+                return Err(origin.error(format!("`{state}` takes {}, not {index}", state.indices())));
+            }
+            Ok(Assignment { state, index, value: self.setting(assignment)? })
+        };
+        assignments.iter().map(assignment).collect()
+    }
+
+    fn setting(&mut self, assignment: &file::Assignment) -> Result<Setting> {
+        let file::Assignment { state, ty, value, origin, .. } = assignment;
+        let kind = state.kind();
+        let check = |ty: &Type| match suits(kind, ty) {
+            true => Ok(()),
+            false => Err(origin.error(format!("`{state}` cannot be assigned a {ty}"))),
+        };
+        Ok(match (value, &ty.shape) {
+            // `NULL` is stored as a number.
+            (file::Setting::Literal(_), Shape::Numeric(_)) if kind.is_object() => Setting::Object(match kind {
+                ValueKind::Texture => Object::Texture,
+                ValueKind::Sampler => Object::Sampler(Vec::new()),
+                _ => Object::Shader(None),
+            }),
+            (file::Setting::Literal(contents), &Shape::Numeric(numeric)) => {
+                Setting::Numbers { ty: list_type(numeric, contents.cells.len()), cells: contents.cells.clone() }
+            }
+            (file::Setting::Literal(contents), _) => {
+                check(ty)?;
+                let object = contents.objects.first().ok_or_else(|| origin.error(format!("`{state}` has no value")))?;
+                Setting::Object(self.object(object)?)
+            }
+            (file::Setting::Parameter(path), _) => {
+                let place = self.place(path, *origin)?;
+                check(&place.ty)?;
+                Setting::Parameter(place)
+            }
+            (file::Setting::Element { array, index }, _) => {
+                let array = self.place(array, *origin)?;
+                check(&array.element(0).map_or(ObjectType::String.into(), |element| element.ty))?;
+                Setting::Element { array, index: self.expression(index, [0])? }
+            }
+            (file::Setting::Expression(code), &Shape::Numeric(numeric)) if !kind.is_object() && numeric.rows <= 4 => {
+                let (rows, columns) = (u32::from(numeric.rows), u32::from(numeric.columns));
+                let offset = |cell| 4 * (cell / (rows * columns) * columns + cell % columns) + cell / columns % rows;
+                let expression = self.expression(code, (0..ty.cell_count()).map(offset))?;
+                let element = match numeric.columns {
+                    1 => list_type(numeric, numeric.rows.into()),
+                    _ => Numeric::matrix(numeric.scalar, numeric.rows, numeric.columns, Packing::ColumnMajor).into(),
+                };
+                Setting::Expression { ty: Type { elements: ty.elements, ..element }, expression }
+            }
+            (file::Setting::Expression(_), _) => {
+                return Err(origin.error(format!("`{state}` cannot be computed as a {ty}")));
+            }
+        })
+    }
+
+    fn expression(&mut self, code: &Preshader, offsets: impl IntoIterator<Item = u32>) -> Result<ExpressionId> {
+        let function = self.function(code, |run| run.into_results(offsets))?;
+        self.effect.expressions.push(function);
+        Ok(ExpressionId::new(self.effect.expressions.len() - 1))
+    }
+
+    /// The part of a parameter at a path such as `Looks[1].shader`.
+    fn place(&self, path: &str, origin: Origin) -> Result<Place> {
+        let mut steps = path.split(['[', '.']);
+        let (id, parameter) = self.parameter(steps.next().unwrap_or_default(), origin)?;
+        let place =
+            steps.try_fold(Place::whole(id, parameter.ty.clone()), |place, step| match step.strip_suffix(']') {
+                Some(index) => place.element(index.parse().ok()?),
+                None => member(place, step),
+            });
+        place.ok_or_else(|| origin.error(format!("there is no `{}`", path.escape_debug())))
+    }
+}
+
+fn member(mut place: Place, name: &str) -> Option<Place> {
+    let Type { shape: Shape::Struct(members), elements: None } = place.ty.clone() else { return None };
+    for member in members.iter() {
+        if *member.name == *name {
+            return Some(Place { ty: member.ty.clone(), ..place });
+        }
+        place.cell += member.ty.cell_count();
+        place.object += member.ty.object_count();
+    }
+    None
+}
+
+/// The type of `count` numbers that the file stores as one column.
+fn list_type(numeric: Numeric, count: usize) -> Type {
+    match count {
+        1 => Numeric::scalar(numeric.scalar).into(),
+        2..=4 => Numeric::vector(numeric.scalar, count as u8).into(),
+        _ => Type { shape: Shape::Numeric(Numeric::scalar(numeric.scalar)), elements: Some(count as u32) },
+    }
+}
+
+/// Whether a state of `kind` can take a value of type `ty`.
+fn suits(kind: ValueKind, ty: &Type) -> bool {
+    let Shape::Object(object) = ty.shape else { return !kind.is_object() && ty.object_count() == 0 };
+    match kind {
+        ValueKind::Texture => object.is_texture(),
+        ValueKind::Sampler => object.is_sampler(),
+        ValueKind::VertexShader => object == ObjectType::VertexShader,
+        ValueKind::PixelShader => object == ObjectType::PixelShader,
+        _ => false,
+    }
+}

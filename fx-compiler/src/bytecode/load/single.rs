@@ -1,0 +1,74 @@
+//! Shaders that stand alone, as effects.
+
+use fx_bytecode::Origin;
+use fx_bytecode::constants::{Constant, ConstantTable, RegisterSet};
+use fx_bytecode::preshader::Preshader;
+use fx_bytecode::shader::Shader;
+use fx_ir::effect::{
+    Assignment, Cell, Contents, Object, Parameter, Pass, ProgramId, Scalar, Setting, Technique, TextureShader,
+};
+use fx_ir::shader::Stage;
+use fx_ir::state::State;
+
+use super::program::layout;
+use super::{Loader, Result};
+
+/// The technique whose only pass binds `program`, a shader of `stage`.
+pub(crate) fn one_pass(stage: Stage, program: ProgramId) -> Technique {
+    let state = if stage == Stage::Vertex { State::VertexShader } else { State::PixelShader };
+    let assignments = vec![Assignment { state, index: 0, value: Setting::Object(Object::Shader(Some(program))) }];
+    Technique { passes: vec![Pass { assignments, ..Pass::default() }], ..Technique::default() }
+}
+
+impl Loader<'_> {
+    pub(super) fn single_shader(&mut self, shader: &Shader) -> Result<()> {
+        let mut tables = shader.constants.iter().chain(shader.preshader.iter().map(|preshader| &preshader.parameters));
+        tables.try_for_each(|table| self.declare_constants(table, shader.origin))?;
+        let program = self.program(shader)?;
+        self.effect.techniques.push(one_pass(shader.profile.stage(), program));
+        Ok(())
+    }
+
+    pub(super) fn texture_shader(&mut self, shader: &Preshader) -> Result<()> {
+        self.declare_constants(&shader.parameters, shader.origin)?;
+        let function = self.function(shader, |run| run.into_color())?;
+        self.effect.texture_shaders.push(TextureShader { name: "main".into(), function });
+        Ok(())
+    }
+
+    fn declare_constants(&mut self, table: &ConstantTable, origin: Origin) -> Result<()> {
+        for constant in &table.constants {
+            let (cell_count, object_count) = (constant.ty.cell_count(), constant.ty.object_count());
+            self.spend(cell_count.saturating_add(object_count), origin)?;
+            if !self.by_name.contains_key(constant.name.as_str()) {
+                let objects = vec![Object::Sampler(Vec::new()); object_count as usize];
+                self.declare(Parameter {
+                    name: constant.name.as_str().into(),
+                    semantic: None,
+                    ty: constant.ty.clone(),
+                    shared: false,
+                    annotations: Vec::new(),
+                    initial: Contents { cells: vec![Cell::default(); cell_count as usize], objects },
+                });
+            }
+            let (id, _) = self.parameter(&constant.name, origin)?;
+            copy_default(constant, &mut self.effect.parameters[id.index()].initial.cells);
+        }
+        Ok(())
+    }
+}
+
+/// Takes a constant's default from its registers to its cells.
+fn copy_default(constant: &Constant, cells: &mut [Cell]) {
+    let Some(bank) = constant.set.bank() else { return };
+    let stored = if constant.set == RegisterSet::Float { Scalar::Float } else { Scalar::Int };
+    let mut scalars = Vec::new();
+    constant.ty.for_each_numeric(|numeric, _| scalars.extend((0..numeric.cell_count()).map(|_| numeric.scalar)));
+    for (register, words) in layout(constant, bank).into_iter().zip(constant.default.chunks(constant.set.width())) {
+        for (index, &word) in register.into_iter().zip(words).filter_map(|(cell, word)| Some((cell? as usize, word))) {
+            if let Some(cell) = cells.get_mut(index) {
+                *cell = Cell::from_number(Cell(word).number(stored), scalars[index]);
+            }
+        }
+    }
+}
