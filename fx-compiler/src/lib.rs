@@ -14,9 +14,15 @@
 //! ```
 
 mod bytecode;
+mod check;
+mod effect;
+mod hlsl;
 mod include;
+mod lower;
 mod options;
 mod outcome;
+mod session;
+mod source;
 
 use std::path::Path;
 
@@ -28,6 +34,7 @@ pub use fx_parser::{
 pub use include::FileIncludes;
 pub use options::{Limits, Options};
 pub use outcome::{Compiled, Failure};
+use source::Request;
 
 /// Compiles an effect from source in any encoding, or reads a compiled one: the bytes tell which.
 ///
@@ -35,11 +42,11 @@ pub use outcome::{Compiled, Failure};
 /// shader becomes an effect of one pass.
 pub fn compile(
     name: &str,
-    _bytes: &[u8],
-    _options: &Options,
-    _includes: &dyn IncludeResolver,
+    bytes: &[u8],
+    options: &Options,
+    includes: &dyn IncludeResolver,
 ) -> Result<Compiled<Effect>, Failure> {
-    Err(Report::error("the compiler is not written yet").in_file(name).into())
+    load(name, bytes, Request::default(), options, includes)
 }
 
 /// [`compile`] for the file at `path`.
@@ -58,13 +65,13 @@ pub fn compile_file(
 /// is the shader, and that program's bindings are the constant table. For `tx_1_0` it has a texture shader instead.
 pub fn compile_shader(
     name: &str,
-    _bytes: &[u8],
-    _entry: &str,
-    _profile: Profile,
-    _options: &Options,
-    _includes: &dyn IncludeResolver,
+    bytes: &[u8],
+    entry: &str,
+    profile: Profile,
+    options: &Options,
+    includes: &dyn IncludeResolver,
 ) -> Result<Compiled<Effect>, Failure> {
-    Err(Report::error("the compiler is not written yet").in_file(name).into())
+    load(name, bytes, Request { entry: Some((entry, profile)), ..Request::default() }, options, includes)
 }
 
 /// The bytes of an input file, unless it is larger than `options` allow.
@@ -74,4 +81,18 @@ pub fn read_file(path: impl AsRef<Path>, options: &Options) -> Result<Vec<u8>, F
         let name = path.to_string_lossy();
         Report::error(format!("cannot read `{name}`: {error}")).in_file(name).into()
     })
+}
+
+fn load(
+    name: &str,
+    bytes: &[u8],
+    request: Request<'_>,
+    options: &Options,
+    includes: &dyn IncludeResolver,
+) -> Result<Compiled<Effect>, Failure> {
+    if !bytecode::is_compiled(bytes) {
+        return source::compile(name, bytes, request, options, includes, |unlinked, _| Some(unlinked.link(options)));
+    }
+    let output = bytecode::load(bytes, options).map_err(|error| Report::error(error.to_string()).in_file(name))?;
+    Ok(Compiled { output, warnings: Vec::new(), included_files: Vec::new() })
 }

@@ -9,7 +9,7 @@ mod budget;
 mod lift;
 mod load;
 
-pub(crate) use assemble::assemble;
+pub(crate) use assemble::{Assembled, assemble};
 pub(crate) use load::{load, one_pass};
 
 /// Whether `bytes` are a compiled file, and not source.

@@ -66,6 +66,29 @@ impl IncludeResolver for FileIncludes {
     }
 }
 
+/// Another resolver, and after it the header that SAS 1.0 hosts supply.
+pub(crate) struct WithBuiltIn<'a>(pub &'a dyn IncludeResolver);
+
+impl WithBuiltIn<'_> {
+    const SAS_NAME: &'static str = "<built in>/sas/sas.fxh";
+
+    /// Whether the file of this name is a built-in one.
+    pub(crate) fn has(name: &str) -> bool {
+        name == Self::SAS_NAME
+    }
+}
+
+impl IncludeResolver for WithBuiltIn<'_> {
+    fn resolve(&self, request: &IncludeRequest<'_>) -> Result<IncludeFile, IncludeError> {
+        match self.0.resolve(request) {
+            Err(IncludeError::NotFound) if request.path.eq_ignore_ascii_case("sas/sas.fxh") => {
+                Ok(IncludeFile::new(Self::SAS_NAME, &include_bytes!("sas.fxh")[..]))
+            }
+            found => found,
+        }
+    }
+}
+
 /// The regular file at `relative` within `folder`. A device or a pipe does not count, since reading one may not end.
 fn find_in_any_case(folder: &Path, relative: &Path) -> Option<PathBuf> {
     let mut path = folder.to_owned();

@@ -1,0 +1,161 @@
+//! What each name stands for.
+
+use fx_parser::syntax::Name;
+use fx_parser::{Diagnostic, Names, Span, Symbol};
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use crate::hlsl::{Constant, GlobalId, LocalId, Type};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Entity {
+    Local(LocalId),
+    Global(GlobalId),
+    /// A `const` variable whose value is known.
+    Constant(Constant, Type),
+    /// Within a method, a member of its struct, by its first cell.
+    Field(u32, Type),
+    /// An index into [`Checker::overloads`].
+    Functions(usize),
+    Type {
+        ty: Type,
+        is_const: bool,
+    },
+    Annotation,
+    /// A variable whose declaration had an error, or needs Direct3D 10.
+    Invalid,
+}
+
+impl Entity {
+    pub(super) fn is_variable(self) -> bool {
+        !matches!(self, Self::Functions(_) | Self::Type { .. } | Self::Annotation)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Binding {
+    name: Name,
+    entity: Entity,
+    /// The binding that this one hides.
+    hidden: Option<u32>,
+}
+
+/// The names in scope.
+pub(super) struct Scopes {
+    /// For each symbol, its innermost binding.
+    innermost: Vec<Option<u32>>,
+    bindings: Vec<Binding>,
+    /// Where each open block's bindings start.
+    blocks: Vec<u32>,
+    /// For each open namespace, what it puts before a name: `Outer::Inner::`.
+    prefixes: Vec<String>,
+    /// What namespaces declare, by its full name.
+    qualified: FxHashMap<String, (Entity, Span)>,
+    pub(super) techniques: FxHashMap<Symbol, Span>,
+}
+
+impl Scopes {
+    pub(super) fn new(symbols: usize) -> Self {
+        Self {
+            innermost: vec![None; symbols],
+            bindings: Vec::new(),
+            blocks: Vec::new(),
+            prefixes: Vec::new(),
+            qualified: FxHashMap::default(),
+            techniques: FxHashMap::default(),
+        }
+    }
+
+    pub(super) fn enter(&mut self) {
+        self.blocks.push(self.bindings.len() as u32);
+    }
+
+    pub(super) fn leave(&mut self) {
+        let start = self.blocks.pop().unwrap_or_default() as usize;
+        for binding in self.bindings.drain(start..).rev() {
+            self.innermost[binding.name.symbol.index()] = binding.hidden;
+        }
+    }
+
+    pub(super) fn enter_namespace(&mut self, name: &str) {
+        self.prefixes.push(self.full_name(name) + "::");
+    }
+
+    pub(super) fn leave_namespace(&mut self) {
+        self.prefixes.pop();
+    }
+
+    /// The name with the open namespaces before it.
+    pub(super) fn full_name(&self, name: &str) -> String {
+        self.prefixes.last().map_or("", String::as_str).to_owned() + name
+    }
+
+    fn is_in_namespace(&self) -> bool {
+        self.blocks.is_empty() && !self.prefixes.is_empty()
+    }
+
+    /// What the innermost scope itself has under this name, and where that was declared.
+    pub(super) fn find_here(&self, symbol: Symbol, names: &Names) -> Option<(Entity, Span)> {
+        if self.is_in_namespace() {
+            return self.qualified.get(&self.full_name(&names[symbol])).copied();
+        }
+        let index =
+            self.innermost[symbol.index()].filter(|&index| index >= self.blocks.last().copied().unwrap_or(0))?;
+        let binding = self.bindings[index as usize];
+        Some((binding.entity, binding.name.span))
+    }
+
+    /// Declares a name in the innermost scope, over any that is there.
+    pub(super) fn bind(&mut self, name: Name, entity: Entity, names: &Names) {
+        if self.is_in_namespace() {
+            self.qualified.insert(self.full_name(&names[name.symbol]), (entity, name.span));
+        } else {
+            let hidden = self.innermost[name.symbol.index()].replace(self.bindings.len() as u32);
+            self.bindings.push(Binding { name, entity, hidden });
+        }
+    }
+
+    /// The innermost entity of this name that is `wanted`.
+    #[inline]
+    pub(super) fn find(&self, symbol: Symbol, names: &Names, wanted: impl Fn(Entity) -> bool) -> Option<Entity> {
+        let hidden = |&index: &u32| self.bindings[index as usize].hidden;
+        let plain = std::iter::successors(self.innermost[symbol.index()], hidden)
+            .map(|index| (index, self.bindings[index as usize].entity))
+            .find(|&(_, entity)| wanted(entity));
+        let is_in_block = |(index, _)| self.blocks.first().is_some_and(|&start| index >= start);
+        if self.qualified.is_empty() || plain.is_some_and(is_in_block) {
+            return plain.map(|(_, entity)| entity);
+        }
+        (self.prefixes.iter().rev().map(String::as_str).chain([""]))
+            .filter_map(|prefix| self.qualified.get(&format!("{prefix}{}", &names[symbol])))
+            .map(|&(entity, _)| entity)
+            .find(|&entity| wanted(entity))
+            .or(plain.map(|(_, entity)| entity))
+    }
+
+    /// The names of the entities in scope that are `wanted`.
+    pub(super) fn names<'n>(&'n self, names: &'n Names, wanted: fn(Entity) -> bool) -> impl Iterator<Item = &'n str> {
+        let plain = self.bindings.iter().map(|binding| (&names[binding.name.symbol], binding.entity));
+        let qualified = self.qualified.iter().map(|(name, &(entity, _))| (name.as_str(), entity));
+        plain.chain(qualified).filter(move |&(_, entity)| wanted(entity)).map(|(name, _)| name)
+    }
+}
+
+impl Checker<'_, '_> {
+    /// Declares a name that must be new in the innermost scope.
+    pub(super) fn declare(&mut self, name: Name, entity: Entity) {
+        if let Some((_, earlier)) = self.scopes.find_here(name.symbol, &self.module.names) {
+            self.redefinition(name, earlier);
+        }
+        self.scopes.bind(name, entity, &self.module.names);
+    }
+
+    pub(super) fn redefinition(&mut self, name: Name, earlier: Span) {
+        let error = Diagnostic::error(format!("`{}` is defined twice", self.module.text(name))).code(3003);
+        self.report(error.at(name.span).label(earlier, "first defined here"));
+    }
+
+    pub(super) fn find(&self, symbol: Symbol, wanted: impl Fn(Entity) -> bool) -> Option<Entity> {
+        self.scopes.find(symbol, &self.module.names, wanted)
+    }
+}
