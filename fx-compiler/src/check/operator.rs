@@ -213,6 +213,11 @@ impl Checker<'_, '_> {
                 return self.try_mark_assigned(base);
             }
             ExpressionKind::Member(base, _) | ExpressionKind::Index(base, _) => return self.try_mark_assigned(base),
+            ExpressionKind::Construct(list)
+                if self.unit[list].iter().all(|&part| self.unit.types.is_view(ty, self.ty(part))) =>
+            {
+                return self.unit[list].to_vec().into_iter().try_for_each(|part| self.try_mark_assigned(part));
+            }
             ExpressionKind::Assign(..) | ExpressionKind::Update(Update { gives_old: false, .. }) => {}
             ExpressionKind::Constant(_) => return Err("a constant".into()),
             _ => return Err("a value that is not a variable".into()),

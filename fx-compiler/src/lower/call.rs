@@ -85,7 +85,7 @@ impl<'a> Lowering<'a, '_> {
         let (mut bindings, mut targets) = (Bindings::new(), Bindings::new());
         for ((parameter, local), &argument) in function.parameters.iter().zip(&function.locals).zip(arguments) {
             bindings.push(if parameter.copied_out {
-                let target = Place { ty: self.unit[argument].ty, ..self.place(argument)? };
+                let target = Place { ty: self.unit[argument].ty, ..self.target(argument)? };
                 targets.push(target);
                 self.copy_in(parameter.copied_in.then_some(target), parameter.ty)?
             } else {

@@ -205,7 +205,7 @@ impl Lowering<'_, '_> {
 
     /// Gives the target, and the expression's value.
     pub(super) fn assign(&mut self, target: ExpressionId, value: ExpressionId) -> Lowered<(Place, Cells)> {
-        let place = self.place(target)?;
+        let place = self.target(target)?;
         let cells = self.expression(value)?;
         self.store(place, &cells, self.unit[target].span)?;
         Ok((place, cells))
@@ -213,7 +213,7 @@ impl Lowering<'_, '_> {
 
     /// Gives the target, and the expression's value.
     pub(super) fn update(&mut self, update: Update, span: Span) -> Lowered<(Place, Cells)> {
-        let place = self.place(update.target)?;
+        let place = self.target(update.target)?;
         let old = self.load(place)?;
         let operand = self.expression(update.operand)?;
         self.finish_update(update, place, old, &operand, span).map(|cells| (place, cells))

@@ -82,7 +82,7 @@ impl Lowering<'_, '_> {
     /// Assigns a formula of `x` to an `out` argument, and gives it too.
     fn give_out(&mut self, intrinsic: Intrinsic, x: &[Value], shape: Numeric, target: ExpressionId) -> Lowered<Cells> {
         let cells = self.each_line(shape, [x], |this, [x]| Ok(this.formula(intrinsic, [x; 3])))?;
-        let place = self.place(target)?;
+        let place = self.target(target)?;
         let converted = self.convert(cells.clone(), shape.of(Scalar::Float).into(), self.unit[target].ty)?;
         self.store(place, &converted, self.unit[target].span)?;
         Ok(cells)

@@ -89,6 +89,23 @@ impl Lowering<'_, '_> {
         Ok(place)
     }
 
+    /// The place of what is assigned. That can be a constructor of places too: `float4(normal, height) = texel`.
+    pub(super) fn target(&mut self, id: ExpressionId) -> Lowered<Place> {
+        let Expression { kind: ExpressionKind::Construct(parts), ty, span, .. } = self.unit[id] else {
+            return self.place(id);
+        };
+        let mut slots = Vec::new();
+        for &part in &self.unit[parts] {
+            let place @ Place { storage: Storage::Variables(start), subscript: None, .. } = self.target(part)? else {
+                return Err(Diagnostic::error("this cannot be assigned").code(3025).at(span).into());
+            };
+            slots.extend((0..self.size(place.ty)).map(|at| self.slots[(start + place.cell(at)) as usize]));
+        }
+        let start = self.slots.len() as u32;
+        self.slots.append(&mut slots);
+        Ok(Place::whole(Storage::Variables(start), ty))
+    }
+
     fn computed_place(&mut self, id: ExpressionId) -> Lowered<Place> {
         match self.unit[id].kind {
             ExpressionKind::Assign(target, value) => Ok(self.assign(target, value)?.0),
