@@ -30,7 +30,7 @@ pub use diagnostic::{Diagnostic, Diagnostics, Excerpt, Label, Location, Report, 
 pub use include::{IncludeError, IncludeFile, IncludeRequest, IncludeResolver, MemoryIncludes, NoIncludes};
 pub use names::{Names, Symbol};
 pub use options::{Limits, Options};
-pub use source::{Encoding, Source, SourceMap, Span, UnknownEncoding};
+pub use source::{Encoding, Source, SourceMap, Span, UnknownEncoding, decode};
 
 /// What [`parse`] made of a file.
 #[derive(Debug)]

@@ -35,12 +35,15 @@ pub struct Limits {
     pub include_depth: usize,
     /// `#include` directives carried out.
     pub include_count: usize,
-    /// Tokens that macro expansion may handle, in all.
+    /// Macros within the expansions of macros.
+    pub macro_depth: usize,
+    /// Tokens that defining and expanding macros may handle, in all. A long token counts as several.
     pub macro_tokens: usize,
-    /// Tokens left after preprocessing.
+    /// Tokens left after preprocessing. Directives are counted apart, up to the same number.
     pub tokens: usize,
-    /// The depth of the tree: blocks, brackets and each link of a chain such as `a + b + c` count together. It also
-    /// bounds macro calls within macro arguments. A higher value than the default may need more than 2 MiB of stack.
+    /// The depth of the tree: blocks, brackets and each link of a chain such as `a + b + c` count together, and a
+    /// struct or a namespace counts as several. It also bounds macro calls within macro arguments. A higher value than
+    /// the default may need more than 2 MiB of stack.
     pub nesting: usize,
     /// Errors reported before the rest are left out. Warnings are counted apart, up to the same number.
     pub errors: usize,
@@ -53,6 +56,7 @@ impl Default for Limits {
             total_size: 64 << 20,
             include_depth: 64,
             include_count: 4096,
+            macro_depth: 1024,
             macro_tokens: 4 << 20,
             tokens: 2 << 20,
             nesting: 256,

@@ -27,10 +27,10 @@ impl Diagnostics {
             WarningAction::Error => diagnostic.severity = Severity::Error,
             WarningAction::Once | WarningAction::Default => {}
         }
-        if self.kept.contains(&diagnostic) {
+        let count = if diagnostic.severity == Severity::Error { &mut self.errors } else { &mut self.warnings };
+        if *count > self.limit || self.kept.contains(&diagnostic) {
             return;
         }
-        let count = if diagnostic.severity == Severity::Error { &mut self.errors } else { &mut self.warnings };
         *count += 1;
         if *count <= self.limit {
             self.kept.push(diagnostic);

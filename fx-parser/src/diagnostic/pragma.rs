@@ -3,7 +3,7 @@
 use super::{Diagnostic, Severity};
 
 /// Bounds the search for a warning's rule. Later rules are ignored.
-const MOST_RULES: usize = 4096;
+const MOST_RULES: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum WarningAction {
@@ -32,7 +32,7 @@ pub(crate) struct WarningRules {
 
 impl WarningRules {
     pub(crate) fn add(&mut self, code: u16, action: WarningAction) {
-        if self.rules.len() < MOST_RULES {
+        if self.rules.len() < MOST_RULES && self.action_in(self.current, code) != action {
             self.rules.push(Rule { code, action, earlier: self.current });
             self.current = Some(self.rules.len() - 1);
         }
@@ -49,6 +49,10 @@ impl WarningRules {
             }
             _ => self.current,
         };
+        self.action_in(state, code)
+    }
+
+    fn action_in(&self, state: Option<usize>, code: u16) -> WarningAction {
         let mut chain = std::iter::successors(state, |&index| self.rules[index].earlier).map(|index| self.rules[index]);
         chain.find(|rule| rule.code == code).map_or(WarningAction::Default, |rule| rule.action)
     }

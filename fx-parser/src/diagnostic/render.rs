@@ -20,13 +20,15 @@ impl Report {
             None => title,
         });
         if let (true, Some(file)) = (self.labels.is_empty(), &self.file) {
-            main = main.element(Origin::path(file));
+            main = main.element(Origin::path(printable(file)));
         }
         let mut kind = AnnotationKind::Primary;
         let mut next_kind = || std::mem::replace(&mut kind, AnnotationKind::Context);
         for line in self.labels.chunk_by(|a, b| a.location.line == b.location.line && a.text == b.text) {
             let marks = line.iter().map(|label| {
-                next_kind().span(label.safe_highlight()).label(Some(&label.message).filter(|words| !words.is_empty()))
+                next_kind()
+                    .span(label.safe_highlight())
+                    .label((!label.message.is_empty()).then(|| printable(&label.message)))
             });
             main = main.element(line[0].snippet().annotations(marks));
         }
@@ -66,7 +68,7 @@ impl fmt::Display for Report {
 
 impl Excerpt {
     fn snippet(&self) -> Snippet<'_, Annotation<'_>> {
-        Snippet::source(&self.text).path(&self.location.file).line_start(self.location.line as usize)
+        Snippet::source(&self.text).path(printable(&self.location.file)).line_start(self.location.line as usize)
     }
 
     /// The highlight, unless a host has made it unfit for the text.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::{Diagnostic, Severity};
+use crate::{SourceMap, Span, source::File};
 
 /// A diagnostic with all that is needed to show it. `Display` gives [`render`](Self::render)'s text without colour.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -75,6 +76,22 @@ impl Report {
     pub fn in_file(mut self, file: impl Into<String>) -> Self {
         self.file.get_or_insert_with(|| file.into());
         self
+    }
+
+    /// Points at `bytes` of a text that is not effect source, such as a scene, with words beside them.
+    ///
+    /// ```
+    /// let report = fx_parser::Report::error("no such mesh").at_text("a.ron", "(\n  mesh: Cub)", 10..13, "");
+    /// assert_eq!(report.one_line(), "a.ron(2,9): error: no such mesh");
+    /// ```
+    #[must_use]
+    pub fn at_text(mut self, file: &str, text: &str, bytes: Range<usize>, label: &str) -> Self {
+        let mut sources = SourceMap::default();
+        if let Some(base) = sources.add_file(File::new(file, text.into()), Span::NONE) {
+            let position = |offset: usize| base + offset.min(text.len()) as u32;
+            self.labels.extend(sources.excerpt(Span { start: position(bytes.start), end: position(bytes.end) }, label));
+        }
+        self.in_file(file)
     }
 
     /// Whether it is an error.

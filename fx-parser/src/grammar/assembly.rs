@@ -54,7 +54,9 @@ pub(super) fn shader(input: Input<'_>, close: TokenKind) -> Parse<'_, Assembly> 
     let rest = input.at(input.position + count as u32);
     let version = Name { symbol: input.state.intern(&text), span: input.span_to(rest) };
     let mut instructions = Vec::new();
-    let rest = repeat_until(rest, close, skip_line, |input| instruction.map(|it| instructions.push(it)).parse(input));
+    let rest = repeat_until(rest, &|next| next.is(close), skip_line, |input| {
+        instruction.map(|it| instructions.push(it)).parse(input)
+    });
     Ok((rest, Assembly { version, instructions, span: input.span_to(rest) }))
 }
 

@@ -16,12 +16,12 @@ use super::{
     statement::{attributes, block},
     terminal::{index, name, qualified_name, semicolon, token, word},
     types::{array_lengths, modifiers, more_modifiers, ty},
-    words::{BuiltIn, Keyword, OBJECTS, Word, is_profile},
+    words::{BuiltIn, Keyword, Word, is_profile},
 };
 use crate::{
     Diagnostic,
     lexer::TokenKind,
-    syntax::{Function, Item, Modifiers, Name, ObjectType, RegisterBinding, Type, TypeKind, Typedef, Variable},
+    syntax::{Function, Item, Modifiers, Name, RegisterBinding, Type, TypeKind, Typedef, Variable},
 };
 
 /// What a declaration has before its first name.
@@ -100,9 +100,7 @@ fn target(input: Input<'_>) -> Parse<'_, Option<Name>> {
 
 fn function_name(input: Input<'_>) -> Parse<'_, Name> {
     let (rest, name) = qualified_name(input)?;
-    if let Word::Type(BuiltIn::Object(row)) = input.state.word(name.symbol)
-        && matches!(OBJECTS[usize::from(row)].1, ObjectType::VertexShader | ObjectType::PixelShader)
-    {
+    if input.is_spelt("VertexShader") || input.is_spelt("PixelShader") {
         let message = format!("only older compilers take a function called `{}`", &*input.state.text(name.symbol));
         input.state.report(Diagnostic::warning(message).label(name.span, "this is also the name of a type"));
     }
@@ -233,6 +231,7 @@ pub(super) fn annotations(input: Input<'_>) -> Parse<'_, Vec<Variable>> {
     if !input.is(TokenKind::LESS) {
         return Ok((input, annotations));
     }
+    let _level = input.descend_far()?;
     let (rest, ()) = enclosed(input, [TokenKind::LESS, TokenKind::GREATER], |input| {
         let _scope = input.state.scope();
         let (rest, head) = head(input)?;

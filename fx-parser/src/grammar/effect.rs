@@ -44,6 +44,7 @@ fn pass(input: Input<'_>) -> Parse<'_, Pass> {
 
 /// `{ states }`.
 pub(super) fn states(input: Input<'_>) -> Parse<'_, Box<[StateAssignment]>> {
+    let _level = input.descend_far()?;
     let mut states = Vec::new();
     let (rest, ()) = enclosed(input, BRACES, |input| state.map(|state| states.push(state)).parse(input))?;
     Ok((rest, states.into()))
@@ -97,6 +98,7 @@ pub(super) fn compile_call(input: Input<'_>) -> Parse<'_, ExpressionKind> {
 }
 
 fn compiled_shader<'a>(input: Input<'a>, separator: fn(Input<'a>) -> Parse<'a, ()>) -> Parse<'a, ExpressionKind> {
+    let _level = input.descend_far()?;
     let (rest, (profile, (), function)) =
         (word("a profile such as `vs_2_0`"), separator, qualified_name).parse(input)?;
     let (rest, arguments) = arguments(rest)?;
@@ -117,7 +119,14 @@ pub(super) fn assembly_block(input: Input<'_>) -> Parse<'_, ExpressionKind> {
 /// one it stands for the fixed-function pipeline.
 pub(super) fn declaration_block(input: Input<'_>) -> Parse<'_, ExpressionKind> {
     let (mut rest, _) = token(TokenKind::OpenBrace)(input.next())?;
-    while !matches!(rest.kind(), TokenKind::CloseBrace | TokenKind::End) {
+    let mut depth = 0usize;
+    loop {
+        match rest.kind() {
+            TokenKind::OpenBrace => depth += 1,
+            TokenKind::CloseBrace if depth > 0 => depth -= 1,
+            TokenKind::CloseBrace | TokenKind::End => break,
+            _ => {}
+        }
         rest = rest.next();
     }
     let (rest, ()) = closing(input.next(), rest, TokenKind::CloseBrace)?;

@@ -20,8 +20,8 @@ pub(super) struct Fault {
 pub(super) enum Problem {
     Expected(&'static str),
     ExpectedToken(TokenKind),
-    /// The end of the input came before the partner of the bracket at this position.
-    Unclosed(u32),
+    /// The bracket at this position lacks this partner.
+    Unclosed(u32, TokenKind),
     BadNumber,
     TooDeep,
 }
@@ -50,7 +50,7 @@ impl Fault {
         match (self.problem, token.kind) {
             (Problem::TooDeep, _) => Diagnostic::over_limit("the depth of nesting", input.state.depth.limit)
                 .at(token.span)
-                .note("each block, each bracket and each operator in a chain counts as a level"),
+                .note("each block, each bracket and each operator in a chain adds to it"),
             (_, TokenKind::OpenString) => error(1005, "this string is not closed on its line".to_owned()),
             (_, TokenKind::OpenComment) => error(1001, "this comment is never closed".to_owned()),
             (_, TokenKind::Stray) => match text.chars().next() {
@@ -65,10 +65,9 @@ impl Fault {
                 let reason = Number::parse(text).err().map(|reason| format!(": {reason}")).unwrap_or_default();
                 error(3000, format!("{found} is not a valid number{reason}"))
             }
-            (Problem::Unclosed(open), _) => {
-                let open = input.at(open).token();
-                error(3000, format!("the file ends before this {} is closed", open.describe(&names)))
-                    .label(open.span, "opened here")
+            (Problem::Unclosed(open, close), _) => {
+                error(3000, format!("expected `{}`, found {found}", close.punctuation()))
+                    .label(input.at(open).token().span, "to close this")
             }
             (Problem::Expected(what), _) => error(3000, format!("expected {what}, found {found}")),
             (Problem::ExpectedToken(kind), _) => {

@@ -97,7 +97,13 @@ impl<'a> Input<'a> {
     /// See [`Depth::descend`](super::state::Depth::descend).
     #[inline]
     pub(super) fn descend(self) -> Result<Level<'a>, nom::Err<Fault>> {
-        self.state.depth.descend().ok_or_else(|| self.fault(Problem::TooDeep))
+        self.state.depth.descend(1).ok_or_else(|| self.fault(Problem::TooDeep))
+    }
+
+    /// Goes down into a construct whose rules take as much stack as several levels of an expression.
+    pub(super) fn descend_far(self) -> Result<Level<'a>, nom::Err<Fault>> {
+        const LEVELS: usize = 8;
+        self.state.depth.descend(LEVELS).ok_or_else(|| self.fault(Problem::TooDeep))
     }
 
     /// See [`Depth::sink`](super::state::Depth::sink).

@@ -19,7 +19,7 @@ use crate::{
 /// Items up to `close`.
 pub(super) fn items(input: Input<'_>, close: TokenKind) -> (Input<'_>, Vec<Item>) {
     let mut items = Vec::new();
-    (repeat_until(input, close, skip_element, |input| item(input, &mut items)), items)
+    (repeat_until(input, &|next| next.is(close), skip_element, |input| item(input, &mut items)), items)
 }
 
 fn item<'a>(input: Input<'a>, items: &mut Vec<Item>) -> Parse<'a, ()> {
@@ -50,7 +50,7 @@ fn item<'a>(input: Input<'a>, items: &mut Vec<Item>) -> Parse<'a, ()> {
 
 /// `keyword Name { items }`. A buffer's register and annotations mean nothing to Direct3D 9.
 fn group(input: Input<'_>) -> Parse<'_, Group> {
-    let _level = input.descend()?;
+    let _level = input.descend_far()?;
     let (open, (name, ..)) = (name, bindings, annotations).parse(input.next())?;
     let (inside, _) = token(TokenKind::OpenBrace)(open)?;
     let (rest, items) = items(inside, TokenKind::CloseBrace);

@@ -44,7 +44,8 @@ fn named(input: Input<'_>) -> Parse<'_, ExpressionKind> {
     if input.is(TokenKind::Word) && !matches!(after, TokenKind::OpenParen | TokenKind::Scope | TokenKind::LESS) {
         return Ok((input.next(), ExpressionKind::Name(input.token().symbol)));
     }
-    if look_past_type(input).is_some_and(|(rest, is_known)| is_known && rest.is(TokenKind::OpenParen)) {
+    let is_generic = after == TokenKind::LESS && input.state.is_type(input.token().symbol);
+    if is_generic || look_past_type(input).is_some_and(|(rest, is_known)| is_known && rest.is(TokenKind::OpenParen)) {
         return construction(input);
     }
     if input.is_spelt("CompileShader") {

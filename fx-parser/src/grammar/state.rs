@@ -174,13 +174,14 @@ pub(super) struct Depth {
 }
 
 impl Depth {
-    /// Goes one level down until the result is dropped, unless that is too deep.
+    /// Goes `levels` down until the result is dropped, unless that is too deep.
     #[inline]
-    pub(super) fn descend(&self) -> Option<Level<'_>> {
-        let depth = self.current.get() + 1;
-        (depth <= self.limit).then(|| {
-            self.current.set(depth);
-            Level { depth: self, outer_deepest: self.deepest.replace(depth) }
+    pub(super) fn descend(&self, levels: usize) -> Option<Level<'_>> {
+        let depth = self.current.get() + levels;
+        (depth <= self.limit).then(|| Level {
+            depth: self,
+            outer: self.current.replace(depth),
+            outer_deepest: self.deepest.replace(depth),
         })
     }
 
@@ -194,13 +195,14 @@ impl Depth {
 
 pub(super) struct Level<'a> {
     depth: &'a Depth,
+    outer: usize,
     outer_deepest: usize,
 }
 
 impl Drop for Level<'_> {
     #[inline]
     fn drop(&mut self) {
-        self.depth.current.set(self.depth.current.get() - 1);
+        self.depth.current.set(self.outer);
         self.depth.deepest.set(self.depth.deepest.get().max(self.outer_deepest));
     }
 }

@@ -36,15 +36,18 @@ pub(super) fn attributes(input: Input<'_>) -> Parse<'_, Vec<Attribute>> {
     if !input.is(TokenKind::OpenBracket) {
         return Ok((input, Vec::new()));
     }
-    many0(preceded(token(TokenKind::OpenBracket), cut(terminated(attribute, token(TokenKind::CloseBracket)))))
-        .parse(input)
+    let bracketed = preceded(token(TokenKind::OpenBracket), cut(terminated(attribute, token(TokenKind::CloseBracket))));
+    many0(bracketed).map(|all| all.into_iter().flatten().collect()).parse(input)
 }
 
-fn attribute(input: Input<'_>) -> Parse<'_, Attribute> {
+fn attribute(input: Input<'_>) -> Parse<'_, Option<Attribute>> {
+    if input.is(TokenKind::CloseBracket) {
+        return Ok((input, None));
+    }
     let (rest, name) = word("an attribute")(input)?;
     let (rest, arguments) =
         if rest.is(TokenKind::OpenParen) { arguments(rest)? } else { (rest, ExpressionList::default()) };
-    Ok((rest, Attribute { name, arguments }))
+    Ok((rest, Some(Attribute { name, arguments })))
 }
 
 fn statement(input: Input<'_>) -> Parse<'_, Statement> {

@@ -10,6 +10,7 @@ use nom::{
 use super::{
     Input, Parse, declaration,
     expression::{expression, type_argument},
+    fault::Problem,
     recovery::{BRACES, enclosed},
     state::Binding,
     terminal::{name, qualified_name, token},
@@ -58,7 +59,7 @@ pub(super) fn look_past_type(start: Input<'_>) -> Option<(Input<'_>, bool)> {
         Word::Keyword(_) => return None,
         _ => {}
     }
-    while input.next().is(TokenKind::Scope) {
+    while input.is(TokenKind::Word) && input.next().is(TokenKind::Scope) {
         input = input.next().next();
     }
     let is_known = input.is(TokenKind::Word) && input.state.is_type(input.token().symbol);
@@ -126,9 +127,9 @@ fn built_in_type(input: Input<'_>, built_in: BuiltIn) -> Parse<'_, TypeKind> {
 
 /// `<float, 3>` or `<float, 3, 4>`.
 fn generic_type(input: Input<'_>, built_in: BuiltIn) -> Parse<'_, TypeKind> {
-    let _level = input.descend()?;
+    let _level = input.descend_far()?;
     let dimension = || preceded(token(TokenKind::Comma), type_argument);
-    let (rest, (component, size)) = (preceded(modifiers, ty).map(Box::new), dimension()).parse(input.next())?;
+    let (rest, (component, size)) = (preceded(modifiers, component).map(Box::new), dimension()).parse(input.next())?;
     let (rest, kind) = match built_in {
         BuiltIn::GenericVector => (rest, TypeKind::GenericVector { component, size }),
         _ => dimension()
@@ -138,9 +139,17 @@ fn generic_type(input: Input<'_>, built_in: BuiltIn) -> Parse<'_, TypeKind> {
     Ok((token(TokenKind::GREATER)(rest)?.0, kind))
 }
 
+/// The type of a vector's components. It must be small, because each variable of a declaration gets a copy.
+fn component(input: Input<'_>) -> Parse<'_, Type> {
+    match ty(input)? {
+        (rest, ty @ Type { kind: TypeKind::Scalar(_) | TypeKind::Named(_), .. }) => Ok((rest, ty)),
+        _ => input.expected("a scalar type"),
+    }
+}
+
 /// `<float4>` or `<float4, 8>`, which mean nothing to Direct3D 9.
 fn element_type(input: Input<'_>) -> Parse<'_, ()> {
-    let _level = input.descend()?;
+    let _level = input.descend_far()?;
     let count = opt(preceded(token(TokenKind::Comma), cut(type_argument)));
     delimited(token(TokenKind::LESS), (modifiers, ty, count), token(TokenKind::GREATER)).map(drop).parse(input)
 }
@@ -159,6 +168,7 @@ fn unsigned_type(input: Input<'_>) -> Parse<'_, TypeKind> {
 
 /// `struct Name { ... }`, or C's `struct Name` for one that exists.
 fn structure(input: Input<'_>) -> Parse<'_, TypeKind> {
+    let _level = input.descend_far()?;
     let (rest, written) = opt(name).parse(input.next())?;
     let name = match written {
         Some(name) if rest.is(TokenKind::Word) => return Ok((rest, TypeKind::Named(name))),
@@ -190,8 +200,9 @@ pub(super) fn array_lengths(mut input: Input<'_>) -> Parse<'_, Vec<ArrayLength>>
     while input.is(TokenKind::OpenBracket) {
         // Each makes the type one deeper.
         if lengths.len() >= input.state.depth.limit {
-            return Err(input.fault(super::fault::Problem::TooDeep));
+            return Err(input.fault(Problem::TooDeep));
         }
+        let _level = input.descend_far()?;
         let inside = input.next();
         let (rest, length) =
             if inside.is(TokenKind::CloseBracket) { (inside, None) } else { expression.map(Some).parse(inside)? };

@@ -27,7 +27,7 @@ impl Number {
         }
         match text.bytes().find(|byte| !byte.is_ascii_digit()) {
             Some(b'.' | b'e' | b'E') => float(text),
-            _ => integer(text, if text.starts_with('0') { 8 } else { 10 }),
+            _ => integer(text, if matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]) { 8 } else { 10 }),
         }
     }
 
@@ -48,7 +48,7 @@ fn integer(text: &str, radix: u32) -> Result<Number, NumberError> {
         _ => NumberError::Suffix,
     })?;
     // Microsoft's compiler takes only decimal numbers as signed.
-    let unsigned = suffix.contains(['u', 'U']) || (radix != 10 && value > i32::MAX as u64);
+    let unsigned = suffix.contains(['u', 'U']) || radix != 10;
     Ok(Number::Integer(value, if unsigned { Some(Scalar::Uint) } else { (!suffix.is_empty()).then_some(Scalar::Int) }))
 }
 

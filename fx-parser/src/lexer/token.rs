@@ -7,8 +7,7 @@ pub(crate) struct Token {
     pub kind: TokenKind,
     /// Whether it is the first on its line.
     pub starts_line: bool,
-    /// Whether it names a macro and was met within that macro's own expansion, so that it never expands.
-    pub inert: bool,
+
     /// The text, for kinds that have no fixed spelling. That of a string or a character lacks the quotes.
     pub symbol: Symbol,
     pub span: Span,
@@ -93,7 +92,7 @@ impl TokenKind {
 
 impl Token {
     pub(crate) const fn new(kind: TokenKind, symbol: Symbol, span: Span) -> Self {
-        Self { kind, starts_line: false, inert: false, symbol, span }
+        Self { kind, starts_line: false, symbol, span }
     }
 
     pub(crate) const fn end(span: Span) -> Self {

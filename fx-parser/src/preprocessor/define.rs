@@ -43,36 +43,42 @@ pub(super) enum Macro {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Entry {
     pub meaning: Macro,
-    /// Whether its expansion is being read.
-    pub active: bool,
+    /// The version of the macros at which it was found not to be recursive.
+    pub cleared: Option<usize>,
+    /// Whether the search for recursion is within it.
+    pub on_path: bool,
 }
 
-/// The macros, by the index of their symbol.
 #[derive(Debug)]
-pub(super) struct Macros(Vec<Entry>);
+pub(super) struct Macros {
+    /// By the index of their symbol.
+    entries: Vec<Entry>,
+    /// How many definitions there have been.
+    pub version: usize,
+}
 
 impl Macros {
     pub(super) fn new(names: &mut Names) -> Self {
-        let mut macros = Self(Vec::new());
+        let mut macros = Self { entries: Vec::new(), version: 0 };
         macros.entry(names.intern("__LINE__")).meaning = Macro::Line;
         macros.entry(names.intern("__FILE__")).meaning = Macro::File;
         macros
     }
 
     pub(super) fn entry(&mut self, name: Symbol) -> &mut Entry {
-        if name.index() >= self.0.len() {
-            self.0.resize_with(name.index() + 1, Entry::default);
+        if name.index() >= self.entries.len() {
+            self.entries.resize_with(name.index() + 1, Entry::default);
         }
-        &mut self.0[name.index()]
+        &mut self.entries[name.index()]
     }
 
     #[inline]
     pub(super) fn may_expand(&self, name: Symbol) -> bool {
-        self.0.get(name.index()).is_some_and(|entry| !matches!(entry.meaning, Macro::Undefined))
+        self.entries.get(name.index()).is_some_and(|entry| !matches!(entry.meaning, Macro::Undefined))
     }
 
     pub(super) fn is_defined(&self, name: Symbol) -> bool {
-        self.0.get(name.index()).is_some_and(|entry| matches!(entry.meaning, Macro::Defined(_)))
+        self.entries.get(name.index()).is_some_and(|entry| matches!(entry.meaning, Macro::Defined(_)))
     }
 }
 
@@ -142,6 +148,7 @@ impl Preprocessor<'_> {
             self.report(Diagnostic::warning(message).code(1519).at(name.span).label(earlier, "the earlier definition"));
         }
         self.macros.entry(name.symbol).meaning = Macro::Defined(Rc::new(definition));
+        self.macros.version += 1;
         Ok(())
     }
 

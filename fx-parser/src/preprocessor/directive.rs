@@ -46,6 +46,10 @@ impl Preprocessor<'_> {
     /// Carries out the directive that `hash` begins.
     #[inline(never)]
     pub(super) fn directive(&mut self, hash: Span) {
+        self.directive_count += 1;
+        if self.directive_count > self.limits.tokens {
+            return self.exceed(hash, "the number of directives", self.limits.tokens);
+        }
         let name = self.next_on_line();
         let span = hash.to(name.span);
         let result = match self.directive_named(&name) {

@@ -9,12 +9,14 @@ use crate::{
     lexer::{Language, Lexer, Token, TokenKind},
 };
 
+/// A longer token counts as several against the limit, so that the limit bounds bytes too.
+const BYTES_IN_A_TOKEN: usize = 16;
+
 #[derive(Debug, Default)]
 pub(super) struct Expansion {
     /// Tokens to read before the file's, the next one last.
     pub pending: Vec<Token>,
-    /// The macros being read, each with the number of pending tokens that lie beneath its own.
-    active: Vec<(Symbol, usize)>,
+
     /// How many calls are having their arguments read.
     call_depth: usize,
     spent: usize,
@@ -48,11 +50,6 @@ impl Preprocessor<'_> {
 
     #[inline]
     pub(super) fn next_unexpanded(&mut self) -> Token {
-        while let Some((name, _)) =
-            self.expansion.active.pop_if(|(_, beneath)| *beneath >= self.expansion.pending.len())
-        {
-            self.macros.entry(name).active = false;
-        }
         self.expansion.pending.pop().unwrap_or_else(|| self.next_from_files())
     }
 
@@ -68,10 +65,7 @@ impl Preprocessor<'_> {
     /// Replaces a macro's name, and any arguments, by pending tokens. If it returns false, `name` is the next token.
     #[inline(never)]
     fn expand(&mut self, name: &mut Token) -> bool {
-        let entry = self.macros.entry(name.symbol);
-        name.inert |= entry.active;
-        match entry.meaning.clone() {
-            _ if name.inert => false,
+        match self.macros.entry(name.symbol).meaning.clone() {
             Macro::Undefined => false,
             built_in @ (Macro::Line | Macro::File) => {
                 let (file, line) = self.output.sources.file_and_line(name.span.start).unwrap_or_default();
@@ -79,15 +73,17 @@ impl Preprocessor<'_> {
                     Macro::Line => (TokenKind::Number, line.to_string()),
                     _ => (TokenKind::String, escape(file)),
                 };
-                self.spend(text.len(), name.span);
+                self.spend(text.len() / BYTES_IN_A_TOKEN, name.span);
                 (name.kind, name.symbol) = (kind, self.output.names.intern(&text));
                 false
             }
+            Macro::Defined(definition) if definition.parameters.is_some() && self.next_byte() != Some(b'(') => false,
+            Macro::Defined(_) if self.begins_version(name) || self.is_recursive(name) => false,
             Macro::Defined(definition) if definition.parameters.is_none() => {
                 self.substitute(name, name.span, &definition, &Arguments::default());
                 true
             }
-            Macro::Defined(_) if !self.call_follows() => false,
+
             Macro::Defined(definition) => {
                 match self.arguments(name, &definition) {
                     Ok((arguments, call)) => self.substitute(name, call, &definition, &arguments),
@@ -102,11 +98,19 @@ impl Preprocessor<'_> {
         }
     }
 
-    fn call_follows(&mut self) -> bool {
+    /// The first byte of the punctuation, or of any token of the file, that follows on this line.
+    fn next_byte(&mut self) -> Option<u8> {
         match self.expansion.pending.last() {
-            Some(next) => next.kind == TokenKind::OpenParen,
-            None => self.files.lexer.peek_on_line() == Some(b'('),
+            Some(next) => next.kind.punctuation().bytes().next(),
+            None => self.files.lexer.peek_on_line(),
         }
+    }
+
+    /// To Microsoft's assembler `vs.1.1` is one word, which a macro called `vs` does not touch.
+    fn begins_version(&mut self, name: &Token) -> bool {
+        self.files.lexer.language == Language::Assembly
+            && matches!(self.text(name), "vs" | "ps")
+            && self.next_byte() == Some(b'.')
     }
 
     /// Reads a call's arguments, and gives the span of the whole call.
@@ -155,9 +159,12 @@ impl Preprocessor<'_> {
     /// Makes a macro's body, with its arguments in place, the next tokens.
     fn substitute(&mut self, name: &Token, call: Span, definition: &Definition, arguments: &Arguments) {
         let Some(last) = definition.body.last() else { return };
-        let Some(base) = self.output.sources.add_expansion(definition.name, last.token.span.end, call) else {
+        let Some((base, depth)) = self.output.sources.add_expansion(definition.name, last.token.span.end, call) else {
             return self.exceed(call, "the size of expanded macros in bytes", u32::MAX as usize);
         };
+        if depth as usize > self.limits.macro_depth {
+            return self.exceed(call, "the depth of macros within macros", self.limits.macro_depth);
+        }
         let moved = |position: u32| base + (position - definition.name.start);
         let copy =
             |token: Token| Token { span: Span { start: moved(token.span.start), end: moved(token.span.end) }, ..token };
@@ -169,12 +176,14 @@ impl Preprocessor<'_> {
         while let Some(&BodyToken { token, parameter }) = body.next() {
             let start = self.expansion.pending.len();
             match (token.kind, parameter) {
-                (TokenKind::Paste, _) => {
+                (TokenKind::Paste, _) if self.spend(1, call) => {
                     pasting = true;
                     continue;
                 }
-                (TokenKind::Hash | TokenKind::HashAt, _) if definition.parameters.is_some() && body.len() > 0 => {
-                    let Some(next) = body.next() else { break };
+                (TokenKind::Hash | TokenKind::HashAt, _)
+                    if definition.parameters.is_some()
+                        && let Some(next) = body.next() =>
+                {
                     let quoted = next.parameter.map_or(std::slice::from_ref(&next.token), |index| arguments.get(index));
                     let kind = if token.kind == TokenKind::Hash { TokenKind::String } else { TokenKind::Character };
                     let symbol = self.stringize(quoted, call);
@@ -183,7 +192,9 @@ impl Preprocessor<'_> {
                 (_, Some(index)) => self.expansion.pending.extend_from_slice(arguments.get(index)),
                 (_, None) => self.expansion.pending.push(copy(token)),
             }
-            if !self.spend(1 + self.expansion.pending.len().saturating_sub(start), call) {
+            let added = self.expansion.pending.iter().skip(start);
+            let size: usize = added.map(|token| 1 + self.output.names[token.symbol].len() / BYTES_IN_A_TOKEN).sum();
+            if !self.spend(size.max(1), call) {
                 return self.expansion.pending.clear();
             }
             if !std::mem::take(&mut pasting) {
@@ -197,8 +208,6 @@ impl Preprocessor<'_> {
         if let Some(first) = expansion.last_mut() {
             first.starts_line = name.starts_line;
         }
-        self.expansion.active.push((name.symbol, beneath));
-        self.macros.entry(name.symbol).active = true;
     }
 
     /// The inside of a string literal that spells `tokens`.
@@ -209,7 +218,7 @@ impl Preprocessor<'_> {
                 text.push(' ');
             }
             let spelling = token.spelling(&self.output.names).concat();
-            if !self.spend(spelling.len(), call) {
+            if !self.spend(1 + spelling.len() / BYTES_IN_A_TOKEN, call) {
                 break;
             }
             let is_literal = matches!(token.kind, TokenKind::String | TokenKind::Character | TokenKind::OpenString);
@@ -223,7 +232,7 @@ impl Preprocessor<'_> {
         let pair = [self.expansion.pending[right - 1], self.expansion.pending[right]];
         let text: String = pair.iter().flat_map(|token| token.spelling(&self.output.names)).collect();
         // Counted by length, because a word that is pasted to itself doubles each time.
-        if !self.spend(text.len() / 4, call) {
+        if !self.spend(text.len() / BYTES_IN_A_TOKEN, call) {
             return false;
         }
         let length = text.len() as u32;

@@ -9,7 +9,7 @@ use crate::{
     Diagnostic, Encoding, IncludeError, IncludeRequest, IncludeResolver, Source, Span,
     include::normalize,
     lexer::{Language, Lexer, abbreviate},
-    source::{File, decode},
+    source::{File, decode_source},
 };
 
 pub(super) struct Files<'a> {
@@ -64,19 +64,26 @@ impl<'a> Files<'a> {
 
 impl Preprocessor<'_> {
     pub(super) fn open_main(&mut self, source: Source<'_>) {
-        let fits = source.bytes.len() <= self.limits.file_size;
-        let text = if fits { decode(source.bytes, source.encoding.or(self.files.encoding)) } else { Arc::default() };
+        let fits = self.admit(source.bytes, Span::NONE);
+        let text =
+            if fits { decode_source(source.bytes, source.encoding.or(self.files.encoding)) } else { Arc::default() };
         self.open(File::new(source.name, text), Span::NONE);
-        if !fits {
-            self.exceed(Span::NONE, "the file's size in bytes", self.limits.file_size);
+    }
+
+    /// Counts a file against the limits, and tells whether to go on.
+    fn admit(&mut self, bytes: &[u8], included_at: Span) -> bool {
+        self.files.total_size = self.files.total_size.saturating_add(bytes.len());
+        if bytes.len() > self.limits.file_size {
+            self.exceed(included_at, "the file's size in bytes", self.limits.file_size);
+        } else if self.files.total_size > self.limits.total_size {
+            self.exceed(included_at, "the size of all files in bytes", self.limits.total_size);
         }
+        !self.output.stopped
     }
 
     pub(super) fn open(&mut self, file: Arc<File>, included_at: Span) {
-        self.files.total_size = self.files.total_size.saturating_add(file.text.len());
-        let base = self.output.sources.add_file(file.clone(), included_at);
-        let Some(base) = base.filter(|_| self.files.total_size <= self.limits.total_size) else {
-            return self.exceed(included_at, "the size of all files in bytes", self.limits.total_size);
+        let Some(base) = self.output.sources.add_file(file.clone(), included_at) else {
+            return self.exceed(included_at, "the size of all text in bytes", u32::MAX as usize);
         };
         let lexer = Lexer::new(file.text.clone(), base, self.files.lexer.language);
         let includer = std::mem::replace(&mut self.files.lexer, lexer);
@@ -106,7 +113,6 @@ impl Preprocessor<'_> {
             self.exceed(span, "the number of includes", self.limits.include_count);
         } else if let Some(file) = self.read(&written, system, span)
             && !self.files.once.contains(&file.name)
-            && !self.output.stopped
         {
             self.open(file, span);
         }
@@ -119,13 +125,13 @@ impl Preprocessor<'_> {
         let includers: Vec<_> = self.files.open.iter().rev().map(|open| open.file.name.as_str()).collect();
         let request = IncludeRequest { path: &path, system, includers: &includers, size_limit: self.limits.file_size };
         match self.files.resolver.resolve(&request) {
-            Ok(found) if found.bytes.len() <= self.limits.file_size => {
+            Ok(found) if self.admit(&found.bytes, span) => {
                 let decoded = self.files.decoded.entry(found.name);
-                let file =
-                    decoded.or_insert_with_key(|name| File::new(name, decode(&found.bytes, self.files.encoding)));
+                let file = decoded
+                    .or_insert_with_key(|name| File::new(name, decode_source(&found.bytes, self.files.encoding)));
                 return Some(file.clone());
             }
-            Ok(_) => self.exceed(span, "the included file's size in bytes", self.limits.file_size),
+            Ok(_) => {}
             Err(error) => {
                 let message = format!("cannot include `{}`: {error}", abbreviate(written));
                 self.report(Diagnostic::error(message).code(1507).at(span));

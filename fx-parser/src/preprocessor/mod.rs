@@ -1,8 +1,9 @@
 //! The C preprocessor, as Microsoft's effect compiler has it.
 //!
 //! It differs from standard C in that a macro's arguments are expanded as they are read, before they are split at
-//! commas, pasted or made strings; `[]` and `{}` guard commas too; a call's `(` must be on the line of its name; and
-//! `#if` computes in unsigned 32 bits. Where it merely refuses standard C, such as empty arguments, this one accepts.
+//! commas, pasted or made strings; `[]` and `{}` guard commas too; a call's `(` must be on the line of its name; a
+//! recursive macro is never expanded; and `#if` computes in unsigned 32 bits. Where it merely refuses standard C, such
+//! as empty arguments, this one accepts.
 
 mod condition;
 mod define;
@@ -11,6 +12,7 @@ mod expand;
 mod files;
 mod pragma;
 mod print;
+mod recursion;
 
 pub(crate) use pragma::Pragmas;
 pub(crate) use print::print;
@@ -45,6 +47,7 @@ struct Preprocessor<'a> {
     macros: Macros,
     expansion: Expansion,
     conditionals: Vec<Conditional>,
+    directive_count: usize,
 }
 
 /// Preprocesses a file in the language that its first token shows it to have.
@@ -82,6 +85,7 @@ impl<'a> Preprocessor<'a> {
             files: Files::new(includes, options.encoding, language),
             expansion: Expansion::default(),
             conditionals: Vec::new(),
+            directive_count: 0,
         };
         preprocessor.open_main(source);
         preprocessor.predefine(&options.defines);

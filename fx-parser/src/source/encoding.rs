@@ -43,14 +43,22 @@ impl fmt::Display for Encoding {
     }
 }
 
-/// Decodes a file, and brings it to the form that the lexer expects. A byte order mark beats a `chosen` encoding.
-pub(crate) fn decode(bytes: &[u8], chosen: Option<Encoding>) -> Arc<str> {
-    let text = match (encoding_rs::Encoding::for_bom(bytes), chosen) {
+/// Decodes text by its byte order mark, or else in the `chosen` encoding, or else in the most likely one.
+///
+/// ```
+/// assert_eq!(fx_parser::decode(b"Intensit\xe4t", None), "Intensität");
+/// ```
+pub fn decode(bytes: &[u8], chosen: Option<Encoding>) -> Cow<'_, str> {
+    match (encoding_rs::Encoding::for_bom(bytes), chosen) {
         (Some((encoding, mark)), _) => encoding.decode_without_bom_handling(&bytes[mark..]).0,
         (None, Some(Encoding(encoding))) => encoding.decode_without_bom_handling(bytes).0,
         (None, None) => guess(bytes),
-    };
-    end_lines_with_newlines(without_end_marks(&text)).into()
+    }
+}
+
+/// Decodes a file, and brings it to the form that the lexer expects.
+pub(crate) fn decode_source(bytes: &[u8], chosen: Option<Encoding>) -> Arc<str> {
+    end_lines_with_newlines(without_end_marks(&decode(bytes, chosen))).into()
 }
 
 /// Drops the Ctrl-Z that DOS editors close a file with, and the NULs that pad a resource.

@@ -5,6 +5,13 @@ use std::borrow::Cow;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
+use super::code_page;
+
+/// How many bytes of a file are examined.
+const SAMPLE_SIZE: usize = 768;
+/// How many of them must lie beyond ASCII for chardetng, which is made for web pages, to be right.
+const AMPLE_EVIDENCE: usize = 64;
+
 /// Decodes `bytes` in their most likely encoding.
 pub(super) fn guess(bytes: &[u8]) -> Cow<'_, str> {
     let encoding = match bytes {
@@ -12,16 +19,28 @@ pub(super) fn guess(bytes: &[u8]) -> Cow<'_, str> {
         [0, 1..=0x7f, ..] => UTF_16BE,
         _ => match std::str::from_utf8(bytes) {
             Ok(text) => return text.into(),
-            Err(_) => code_page(bytes),
+            Err(_) => legacy_encoding(&sample(bytes)),
         },
     };
     encoding.decode_without_bom_handling(bytes).0
 }
 
-fn code_page(bytes: &[u8]) -> &'static Encoding {
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    for line in bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()).take(20) {
-        detector.feed(line, false);
+/// The first words that are not ASCII, each with a space after it.
+fn sample(bytes: &[u8]) -> Vec<u8> {
+    let mut sample = Vec::new();
+    for word in bytes.split(|&byte| byte <= b'"').filter(|word| !word.is_ascii()) {
+        sample.extend(word.iter().chain(b" ").take(SAMPLE_SIZE));
+        if sample.len() >= SAMPLE_SIZE {
+            break;
+        }
     }
-    detector.guess(None, Utf8Detection::Deny)
+    sample
+}
+
+fn legacy_encoding(sample: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(sample, false);
+    let detected = detector.guess(None, Utf8Detection::Deny);
+    let evidence = sample.iter().filter(|byte| !byte.is_ascii()).count();
+    if evidence >= AMPLE_EVIDENCE { detected } else { code_page::likeliest(sample, detected) }
 }

@@ -1,6 +1,6 @@
 //! The space that spans point into.
 
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 
 use rustc_hash::FxHashSet;
 
@@ -11,8 +11,8 @@ use super::{File, Span};
 pub struct SourceMap {
     /// In the order of their positions. A gap parts each from the next, so that the end of a span is never ambiguous.
     pub(super) segments: Vec<Segment>,
-    /// In the order of their positions.
-    line_directives: Vec<LineDirective>,
+    /// By the position at which their line ends.
+    line_directives: BTreeMap<u32, LineDirective>,
 }
 
 /// One inclusion of a file, or one expansion of a macro.
@@ -30,12 +30,15 @@ pub(super) enum Content {
     /// A copy of a macro's definition, which starts with the macro's `name`.
     Macro {
         name: Span,
+        /// The position in a file of the outermost call.
+        origin: u32,
+        /// How many expansions lead to it, with its own.
+        depth: u32,
     },
 }
 
 #[derive(Clone, Debug)]
 struct LineDirective {
-    position: u32,
     /// The number of the line after it.
     next_line: u32,
     file: Option<Arc<str>>,
@@ -56,9 +59,19 @@ impl SourceMap {
         self.add(u32::try_from(file.text.len()).ok()?, included_at, Content::File(file))
     }
 
-    /// Gives positions to a copy of the definition that runs from `name` to `end`, and returns the first.
-    pub(crate) fn add_expansion(&mut self, name: Span, end: u32, call: Span) -> Option<u32> {
-        self.add(end - name.start, call, Content::Macro { name })
+    /// Gives positions to a copy of the definition that runs from `name` to `end`. It returns the first, and the
+    /// expansion's depth.
+    pub(crate) fn add_expansion(&mut self, name: Span, end: u32, call: Span) -> Option<(u32, u32)> {
+        let (origin, depth) = self.origin_and_depth(call.start);
+        let depth = depth.max(self.origin_and_depth(call.end).1) + 1;
+        Some((self.add(end - name.start, call, Content::Macro { name, origin, depth })?, depth))
+    }
+
+    fn origin_and_depth(&self, position: u32) -> (u32, u32) {
+        match self.segment(position) {
+            Some(&Segment { content: Content::Macro { origin, depth, .. }, .. }) => (origin, depth),
+            _ => (position, 0),
+        }
     }
 
     fn add(&mut self, length: u32, cause: Span, content: Content) -> Option<u32> {
@@ -70,14 +83,12 @@ impl SourceMap {
     /// Records a `#line` whose line ends at `position`.
     pub(crate) fn add_line_directive(&mut self, position: u32, next_line: u32, file: Option<Arc<str>>) {
         let earlier = self.segment(position).and_then(|segment| self.line_directive(segment, position));
-        let file = file.or_else(|| earlier?.file.clone());
-        let index = self.line_directives.partition_point(|directive| directive.position < position);
-        self.line_directives.insert(index, LineDirective { position, next_line, file });
+        let file = file.or_else(|| earlier?.1.file.clone());
+        self.line_directives.insert(position, LineDirective { next_line, file });
     }
 
-    fn line_directive(&self, segment: &Segment, position: u32) -> Option<&LineDirective> {
-        let before = self.line_directives.partition_point(|directive| directive.position < position);
-        self.line_directives[..before].last().filter(|directive| directive.position >= segment.span.start)
+    fn line_directive(&self, segment: &Segment, position: u32) -> Option<(&u32, &LineDirective)> {
+        self.line_directives.range(segment.span.start..position).next_back()
     }
 
     pub(super) fn segment(&self, position: u32) -> Option<&Segment> {
@@ -86,23 +97,15 @@ impl SourceMap {
     }
 
     /// The file and line of a position, as `#line` has them. For text from a macro, they are those of its use.
-    pub(crate) fn file_and_line(&self, mut position: u32) -> Option<(&str, u32)> {
-        loop {
-            let segment = self.segment(position)?;
-            let Content::File(file) = &segment.content else {
-                position = segment.cause.start;
-                continue;
-            };
-            let line_of = |position: u32| file.line_number((position - segment.span.start) as usize);
-            return Some(match self.line_directive(segment, position) {
-                Some(directive) => (
-                    directive.file.as_deref().unwrap_or(&file.name),
-                    directive
-                        .next_line
-                        .saturating_add((line_of(position) - line_of(directive.position)).saturating_sub(1)),
-                ),
-                None => (&file.name, line_of(position)),
-            });
-        }
+    pub(crate) fn file_and_line(&self, position: u32) -> Option<(&str, u32)> {
+        let (position, _) = self.origin_and_depth(position);
+        let segment = self.segment(position)?;
+        let Content::File(file) = &segment.content else { return None };
+        let line_of = |position: u32| file.line_number((position - segment.span.start) as usize);
+        let Some((&from, directive)) = self.line_directive(segment, position) else {
+            return Some((&file.name, line_of(position)));
+        };
+        let lines_between = (line_of(position) - line_of(from)).saturating_sub(1);
+        Some((directive.file.as_deref().unwrap_or(&file.name), directive.next_line.saturating_add(lines_between)))
     }
 }

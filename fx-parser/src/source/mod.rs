@@ -1,5 +1,6 @@
 //! Source text: how it is decoded, and where each part of it came from.
 
+mod code_page;
 mod encoding;
 mod file;
 mod guess;
@@ -7,8 +8,8 @@ mod map;
 mod resolve;
 mod span;
 
-pub(crate) use encoding::decode;
-pub use encoding::{Encoding, UnknownEncoding};
+pub(crate) use encoding::decode_source;
+pub use encoding::{Encoding, UnknownEncoding, decode};
 pub(crate) use file::File;
 pub use map::SourceMap;
 pub use span::Span;

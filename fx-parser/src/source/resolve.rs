@@ -78,7 +78,7 @@ impl SourceMap {
         Some(Location { file: file.to_owned(), line, column, end_line, end_column })
     }
 
-    fn excerpt(&self, span: Span, message: &str) -> Option<Excerpt> {
+    pub(crate) fn excerpt(&self, span: Span, message: &str) -> Option<Excerpt> {
         let place = self.place(span)?;
         let (text, line) = (&place.file.text, place.file.line_around(place.bytes.start));
         let start = line.start.max(text.floor_char_boundary(place.bytes.start.saturating_sub(EXCERPT_REACH)));
@@ -94,7 +94,7 @@ impl SourceMap {
     /// Where the span's text stands in each macro that it came through, from the innermost.
     fn macro_chain(&self, mut span: Span) -> Vec<Excerpt> {
         let mut chain = Vec::new();
-        while let Some((Segment { span: copy, cause, content: Content::Macro { name } }, within)) = self.unify(span)
+        while let Some((Segment { span: copy, cause, content: Content::Macro { name, .. } }, within)) = self.unify(span)
             && let Some(Place { file, bytes, .. }) = self.place(*name)
             && chain.len() < LONGEST_CHAIN
         {

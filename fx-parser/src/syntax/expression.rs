@@ -35,7 +35,7 @@ pub struct Expression {
 pub enum ExpressionKind {
     /// `true` or `false`.
     Bool(bool),
-    /// `12`, `0xff`, `017u` or `'a'`, with the type that a suffix gives it. Hexadecimal and octal numbers from 2³¹ up are unsigned.
+    /// `12`, `0xff`, `017u` or `'a'`, with the type that a suffix gives it. Hexadecimal and octal numbers are unsigned.
     Integer(u64, Option<Scalar>),
     /// `1.5` or `2e3f`, with the type that a suffix gives it.
     Float(f64, Option<Scalar>),
