@@ -77,8 +77,8 @@ pub(crate) fn run(items: &[Item], verb: &str, job: impl Fn(&Item) -> Outcome<Vec
         };
         console::report(&reports);
     }
-    if items.len() > 1 {
-        console::print(format_args!("{verb} {} files: {failed} failed, {warned} passed with warnings\n", items.len()))?;
-    }
-    if failed == 0 { Ok(()) } else { Err(Stop::Fault(Vec::new())) }
+    let summary = format!("{verb} {} files: {failed} failed, {warned} passed with warnings\n", items.len());
+    let printed = if items.len() > 1 { console::print(summary) } else { Ok(()) };
+    // A closed pipe must not hide a failure.
+    if failed == 0 { printed } else { Err(Stop::Fault(Vec::new())) }
 }

@@ -3,6 +3,7 @@
 #![allow(dead_code)]
 
 pub(crate) mod batch;
+pub(crate) mod caps;
 pub(crate) mod console;
 pub(crate) mod input;
 pub(crate) mod output;
