@@ -13,8 +13,10 @@
 //! # Ok::<(), fx_compiler::Failure>(())
 //! ```
 
+pub mod binary;
 mod bytecode;
 mod check;
+mod codegen;
 mod effect;
 mod hlsl;
 mod include;
@@ -35,6 +37,7 @@ pub use include::FileIncludes;
 pub use options::{Limits, Options};
 pub use outcome::{Compiled, Failure};
 use source::Request;
+pub use source::preprocess;
 
 /// Compiles an effect from source in any encoding, or reads a compiled one: the bytes tell which.
 ///

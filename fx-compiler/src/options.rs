@@ -15,6 +15,9 @@ pub struct Options {
     pub literals: Vec<(String, Vec<f64>)>,
     /// Whether work on parameters alone is moved out of shaders, to run once when a parameter changes.
     pub preshaders: bool,
+    /// Whether a shader that is written as bytecode and does not fit its profile is an error. If not, it gets the next
+    /// profile that it fits, with a warning.
+    pub strict_profile: bool,
     /// The sizes past which types and code are refused.
     pub limits: Limits,
 }
@@ -42,6 +45,7 @@ impl Default for Options {
             packing: Packing::default(),
             literals: Vec::new(),
             preshaders: true,
+            strict_profile: false,
             limits: Limits::default(),
         }
     }

@@ -2,7 +2,7 @@
 
 use fx_ir::shader::Profile;
 use fx_parser::syntax::{Item, Module, Technique, TechniqueKind};
-use fx_parser::{Diagnostic, Diagnostics, IncludeResolver, Parsed, Source};
+use fx_parser::{Diagnostic, Diagnostics, IncludeResolver, Parsed, Source, SourceMap};
 
 use crate::check::Checker;
 use crate::effect::{EffectBuilder, Unlinked};
@@ -25,7 +25,6 @@ pub(crate) enum Unrolling {
     #[default]
     Modest,
     /// No others, which makes short code.
-    #[allow(dead_code)]
     Needed,
 }
 
@@ -43,7 +42,27 @@ pub(crate) fn compile<T>(
         fx_parser::parse(Source::bytes(name, bytes), &options.source, &WithBuiltIn(includes));
     let unlinked = build(&mut Session::new(&module, options, request.unrolling, &mut diagnostics), request);
     let output = unlinked.filter(|_| !diagnostics.has_errors()).and_then(|unlinked| finish(unlinked, &mut diagnostics));
-    let reports = diagnostics.reports(&sources).into_iter().map(|report| report.in_file(name)).collect();
+    conclude(name, output, &sources, &diagnostics)
+}
+
+/// Runs the preprocessor alone, as `fxc /P` does. The text has `#line` directives that lead back to the original.
+pub fn preprocess(
+    name: &str,
+    bytes: &[u8],
+    options: &Options,
+    includes: &dyn IncludeResolver,
+) -> Result<Compiled<String>, Failure> {
+    let done = fx_parser::preprocess(Source::bytes(name, bytes), &options.source, &WithBuiltIn(includes));
+    conclude(name, Some(done.text), &done.sources, &done.diagnostics)
+}
+
+fn conclude<T>(
+    name: &str,
+    output: Option<T>,
+    sources: &SourceMap,
+    diagnostics: &Diagnostics,
+) -> Result<Compiled<T>, Failure> {
+    let reports = diagnostics.reports(sources).into_iter().map(|report| report.in_file(name)).collect();
     let included_files = sources.included_files().filter(|file| !WithBuiltIn::has(file)).map(String::from).collect();
     match output {
         Some(output) if !diagnostics.has_errors() => Ok(Compiled { output, warnings: reports, included_files }),
@@ -83,7 +102,7 @@ fn build(session: &mut Session<'_>, request: Request<'_>) -> Option<Unlinked> {
     entry.iter().for_each(|entry| builder.add_entry(entry));
     module.assembly.iter().for_each(|assembly| builder.add_assembly(assembly));
     fill_functions.iter().for_each(|entry| builder.add_fill_function(entry));
-    Some(builder.finish())
+    Some(builder.finish(!is_effect))
 }
 
 /// The one error that stands for all that an effect would get whose every technique is for Direct3D 10 or 11.

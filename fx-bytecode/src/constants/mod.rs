@@ -3,7 +3,7 @@
 mod read;
 mod write;
 
-use fx_ir::effect::Type;
+use fx_ir::effect::{Cell, RegisterCells, Scalar, Type};
 use fx_ir::shader::Bank;
 
 use crate::coded::coded_enum;
@@ -39,6 +39,52 @@ pub struct Constant {
     pub default: Vec<u32>,
 }
 
+impl Constant {
+    /// The parameter's cells that go to each register. Each integer has a register of its own, as each bool has.
+    pub fn layout(&self) -> Vec<RegisterCells> {
+        let mut registers = match self.set {
+            RegisterSet::Float => self.ty.register_layout(Bank::Float),
+            RegisterSet::Int | RegisterSet::Bool => self.ty.register_layout(Bank::Bool),
+            RegisterSet::Sampler => Vec::new(),
+        };
+        registers.truncate(self.register_count.into());
+        registers
+    }
+
+    /// Makes [`default`](Self::default) from the parameter's cells.
+    pub fn set_default(&mut self, cells: &[Cell]) {
+        let stored = self.set.scalar();
+        let word = |source: Option<(usize, Scalar)>| {
+            let number = source.and_then(|(index, scalar)| Some(cells.get(index)?.number(scalar)));
+            Cell::from_number(number.unwrap_or(0.0), stored).0
+        };
+        self.default = self.default_sources().into_iter().map(word).collect();
+        if self.set == RegisterSet::Int {
+            // An integer is a loop's count, and the loop's step follows it.
+            self.default.chunks_exact_mut(4).for_each(|register| register[2] = 1);
+        }
+    }
+
+    /// Copies [`default`](Self::default) to those of the parameter's cells that it covers.
+    pub fn copy_default(&self, cells: &mut [Cell]) {
+        for (source, &word) in self.default_sources().into_iter().zip(&self.default) {
+            if let Some((index, scalar)) = source
+                && let Some(cell) = cells.get_mut(index)
+            {
+                *cell = Cell::from_number(Cell(word).number(self.set.scalar()), scalar);
+            }
+        }
+    }
+
+    /// For each word of a default, the parameter's cell that it stands for, and that cell's type.
+    fn default_sources(&self) -> Vec<Option<(usize, Scalar)>> {
+        let mut scalars = Vec::new();
+        self.ty.for_each_numeric(|numeric, _| scalars.extend((0..numeric.cell_count()).map(|_| numeric.scalar)));
+        let cells = self.layout().into_iter().flat_map(|register| register.into_iter().take(self.set.width()));
+        cells.map(|cell| cell.map(|cell| (cell as usize, scalars[cell as usize]))).collect()
+    }
+}
+
 coded_enum! {
     /// `D3DXREGISTER_SET`.
     RegisterSet {
@@ -61,6 +107,14 @@ impl RegisterSet {
             Self::Int => Some(Bank::Int),
             Self::Float => Some(Bank::Float),
             Self::Sampler => None,
+        }
+    }
+
+    fn scalar(self) -> Scalar {
+        match self {
+            Self::Bool => Scalar::Bool,
+            Self::Int | Self::Sampler => Scalar::Int,
+            Self::Float => Scalar::Float,
         }
     }
 

@@ -5,11 +5,11 @@ mod xnb;
 
 use std::fmt;
 
-use crate::Problem;
 use crate::effect::{self, EffectFile};
 use crate::preshader::{Preshader, Purpose};
 use crate::reader::{Reader, Result};
 use crate::shader::Shader;
+use crate::{Problem, WriteError};
 
 /// XNA puts this word and a header of its own before an effect.
 const XNA_TAG: u32 = 0xbcf0_0bcf;
@@ -97,6 +97,15 @@ impl Binary {
             Some(Format::TextureShader) => Preshader::read(reader).map(Self::TextureShader),
             _ => unwrap_effect(reader).map(Self::Effect),
         })
+    }
+
+    /// The file as Direct3D 9 and D3DX take it, with no wrapper.
+    pub fn to_bytes(&self) -> std::result::Result<Vec<u8>, WriteError> {
+        match self {
+            Self::Effect(effect) => effect.to_bytes(),
+            Self::Shader(shader) => shader.to_bytes(),
+            Self::TextureShader(shader) => shader.to_bytes(Purpose::Texture),
+        }
     }
 }
 

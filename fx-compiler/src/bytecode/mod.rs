@@ -1,11 +1,10 @@
-//! Shader assembly, bytecode and compiled effects to IR.
+//! Shader assembly, bytecode and compiled effects to IR, and effects to their compiled form.
 //!
 //! Assembly and bytecode meet at [`fx_bytecode`]'s model of a shader, which is then lifted.
 
-#![allow(dead_code, unused_imports)]
-
 mod assemble;
 mod budget;
+pub(crate) mod emit;
 mod lift;
 mod load;
 

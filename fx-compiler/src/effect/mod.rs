@@ -63,8 +63,8 @@ impl<'a, 's> EffectBuilder<'a, 's> {
         builder
     }
 
-    pub(crate) fn finish(self) -> Unlinked {
-        Unlinked { effect: self.effect, shaders: self.shaders }
+    pub(crate) fn finish(self, stands_alone: bool) -> Unlinked {
+        Unlinked { effect: self.effect, shaders: self.shaders, stands_alone }
     }
 
     fn text(&mut self, symbol: impl Into<Symbol>) -> Arc<str> {

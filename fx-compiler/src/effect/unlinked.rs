@@ -15,12 +15,13 @@ pub(crate) struct Unlinked {
     pub effect: Effect,
     /// One for each [`ProgramId`](fx_ir::effect::ProgramId).
     pub shaders: Vec<UnlinkedShader>,
+    /// Whether it only wraps one shader, from a file that is no effect.
+    pub stands_alone: bool,
 }
 
 pub(crate) struct UnlinkedShader {
     pub code: ShaderCode,
     /// Its `compile` expression or `asm` block.
-    #[allow(dead_code)]
     pub span: Span,
 }
 
@@ -41,7 +42,7 @@ impl UnlinkedShader {
 
 impl Unlinked {
     pub(crate) fn link(self, options: &Options) -> Effect {
-        let Self { effect, shaders } = self;
+        let Self { effect, shaders, .. } = self;
         let link = |shader: UnlinkedShader| match shader.code {
             ShaderCode::Hlsl(LoweredShader { profile, function, ref samplers, ref placements }) => {
                 let linkage =

@@ -117,7 +117,9 @@ impl Loader<'_> {
 
     fn object(&mut self, object: &file::Object) -> Result<Object> {
         Ok(match object {
-            file::Object::String(bytes) => Object::String(String::from_utf8_lossy(bytes).into()),
+            file::Object::String(bytes) => {
+                Object::String(fx_parser::decode(bytes, self.options.source.encoding).into())
+            }
             file::Object::Texture => Object::Texture,
             file::Object::Sampler(assignments) => Object::Sampler(self.assignments(assignments, true)?),
             file::Object::Shader(shader) => {

@@ -2,24 +2,16 @@
 
 use std::sync::Arc;
 
-use fx_bytecode::constants::{Constant, ConstantTable};
+use fx_bytecode::constants::ConstantTable;
 use fx_bytecode::preshader::Preshader;
 use fx_bytecode::shader::Shader;
 use fx_bytecode::{Origin, validate_fundamentals};
-use fx_ir::effect::{ConstantBinding, Program, ProgramId, RegisterCells, SamplerBinding};
-use fx_ir::shader::{Bank, Function, Register};
+use fx_ir::effect::{ConstantBinding, Program, ProgramId, SamplerBinding};
+use fx_ir::shader::{Function, Register};
 
 use super::{Loader, Result};
 use crate::bytecode::lift::lift;
 use crate::bytecode::lift::preshader::Run;
-
-/// The cells that go to each of a constant's registers.
-pub(super) fn layout(constant: &Constant, bank: Bank) -> Vec<RegisterCells> {
-    // The compiler gives each integer a register of its own, as it does each bool.
-    let mut registers = constant.ty.register_layout(if bank == Bank::Int { Bank::Bool } else { bank });
-    registers.truncate(constant.register_count.into());
-    registers
-}
 
 impl Loader<'_> {
     pub(super) fn program(&mut self, shader: &Shader) -> Result<ProgramId> {
@@ -65,7 +57,7 @@ impl Loader<'_> {
             }
             self.spend(constant.ty.cell_count().saturating_add(constant.ty.object_count()), origin)?;
             let first = Register { bank, index: constant.register.into() };
-            bindings.push(ConstantBinding { parameter, first, registers: layout(constant, bank) });
+            bindings.push(ConstantBinding { parameter, first, registers: constant.layout() });
         }
         Ok(bindings)
     }

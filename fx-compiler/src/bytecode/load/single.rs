@@ -1,16 +1,15 @@
 //! Shaders that stand alone, as effects.
 
 use fx_bytecode::Origin;
-use fx_bytecode::constants::{Constant, ConstantTable, RegisterSet};
+use fx_bytecode::constants::ConstantTable;
 use fx_bytecode::preshader::Preshader;
 use fx_bytecode::shader::Shader;
 use fx_ir::effect::{
-    Assignment, Cell, Contents, Object, Parameter, Pass, ProgramId, Scalar, Setting, Technique, TextureShader,
+    Assignment, Cell, Contents, Object, Parameter, Pass, ProgramId, Setting, Technique, TextureShader,
 };
 use fx_ir::shader::Stage;
 use fx_ir::state::State;
 
-use super::program::layout;
 use super::{Loader, Result};
 
 /// The technique whose only pass binds `program`, a shader of `stage`.
@@ -52,23 +51,8 @@ impl Loader<'_> {
                 });
             }
             let (id, _) = self.parameter(&constant.name, origin)?;
-            copy_default(constant, &mut self.effect.parameters[id.index()].initial.cells);
+            constant.copy_default(&mut self.effect.parameters[id.index()].initial.cells);
         }
         Ok(())
-    }
-}
-
-/// Takes a constant's default from its registers to its cells.
-fn copy_default(constant: &Constant, cells: &mut [Cell]) {
-    let Some(bank) = constant.set.bank() else { return };
-    let stored = if constant.set == RegisterSet::Float { Scalar::Float } else { Scalar::Int };
-    let mut scalars = Vec::new();
-    constant.ty.for_each_numeric(|numeric, _| scalars.extend((0..numeric.cell_count()).map(|_| numeric.scalar)));
-    for (register, words) in layout(constant, bank).into_iter().zip(constant.default.chunks(constant.set.width())) {
-        for (index, &word) in register.into_iter().zip(words).filter_map(|(cell, word)| Some((cell? as usize, word))) {
-            if let Some(cell) = cells.get_mut(index) {
-                *cell = Cell::from_number(Cell(word).number(stored), scalars[index]);
-            }
-        }
     }
 }

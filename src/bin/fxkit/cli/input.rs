@@ -9,15 +9,15 @@ use fx_ir::shader::Profile;
 
 use super::{Outcome, console};
 
-#[derive(Clone, clap::Args)]
+#[derive(Clone, Default, clap::Args)]
 #[command(next_help_heading = "Reading source")]
 pub(crate) struct SourceArguments {
     /// Define a macro; without a value it is 1
     #[arg(short = 'D', value_name = "NAME[=VALUE]")]
-    defines: Vec<String>,
+    pub(crate) defines: Vec<String>,
     /// Look for includes in this folder too
     #[arg(short = 'I', value_name = "FOLDER")]
-    folders: Vec<PathBuf>,
+    pub(crate) folders: Vec<PathBuf>,
     /// The encoding of files without a byte order mark, such as shift_jis or windows-1251 [default: guessed]
     #[arg(long, value_name = "NAME")]
     encoding: Option<Encoding>,
@@ -29,7 +29,7 @@ pub(crate) struct SourceArguments {
     pub(crate) entry: String,
 }
 
-fn parse_profile(name: &str) -> Result<Profile, String> {
+pub(crate) fn parse_profile(name: &str) -> Result<Profile, String> {
     Profile::from_name(name).ok_or_else(|| {
         let names: Vec<_> = Profile::ALL.iter().map(|profile| profile.name()).collect();
         format!("the profiles are {}", names.join(", "))

@@ -1,0 +1,94 @@
+//! A function of parameters to the code that D3DX runs on the processor.
+
+mod code;
+mod operations;
+mod uniforms;
+
+use std::borrow::Cow;
+
+use fx_bytecode::preshader::{self as format, Preshader, Table};
+use fx_ir::effect::Parameter;
+use fx_ir::resource::{Semantic, Usage};
+use fx_ir::shader::{
+    Bank, Branching, Builder, Definition, Function, Operation, Port, Profile, Register, Repeat, Rewrite, Statement,
+    Vector,
+};
+
+use super::{Result, Unwritable, constant_table};
+use code::{Code, Slot};
+use uniforms::Uniforms;
+
+/// Whether a preshader can do `operation`.
+pub(crate) fn can_preshade(operation: &Operation) -> bool {
+    !matches!(operation, Operation::Sample(_))
+}
+
+/// The code for a function whose outputs are constant registers, an expression's results or a texel's colour.
+pub(crate) fn preshader(function: &Function, parameters: &[Parameter]) -> Result<Preshader> {
+    let function = match function.body.iter().all(|statement| matches!(statement, Statement::Let { .. })) {
+        true => Cow::Borrowed(function),
+        false => Cow::Owned(function.rewritten(&mut Straighten::default())),
+    };
+    let uniforms = Uniforms::place(&function, parameters)?;
+    let mut slots: Vec<_> = function.values.iter().map(|&value| first_slot(&function, &uniforms, value)).collect();
+    let read = |slots: &[Slot], values: Vector| Vec::from_iter(values.iter().map(|value| slots[value.index()]));
+
+    let mut code = Code::default();
+    for statement in &function.body {
+        let Statement::Let { results, operation } = statement else { return Err(Unwritable::Loop) };
+        let computed = match *operation {
+            Operation::Map(op, operands) => code.map(op, operands.map(|operand| read(&slots, operand))),
+            Operation::Dot(x, y) => code.reduce(format::Operation::Dot, &[read(&slots, x), read(&slots, y)]),
+            Operation::Noise(point) => code.reduce(format::Operation::Noise, &[read(&slots, point)]),
+            Operation::Lookup(lookup) => uniforms.look_up(&mut code, &lookup, slots[lookup.index.index()]),
+            Operation::Sample(_) => return Err(Unwritable::Sample),
+        };
+        results.iter().zip(computed).for_each(|(result, slot)| slots[result.index()] = slot);
+    }
+    for output in &function.outputs {
+        let first = match output.port {
+            Port::Register(Register { bank: Bank::Int, index }) => Table::Integers.at(4 * index),
+            Port::Register(Register { bank: Bank::Bool, index }) => Table::Booleans.at(4 * index),
+            Port::Register(Register { index, .. }) | Port::Result(index) => Table::Floats.at(4 * index),
+            _ => Table::Floats.at(0),
+        };
+        code.store(first, &read(&slots, output.value));
+    }
+    Ok(Preshader { parameters: constant_table(Profile::Tx1_0, uniforms.constants), ..code.finish() })
+}
+
+/// Where a value is before any code has run.
+fn first_slot(function: &Function, uniforms: &Uniforms, definition: Definition) -> Slot {
+    match definition {
+        Definition::Number(number) => Slot::Number(number),
+        Definition::Bool(holds) => Slot::Number(holds.into()),
+        Definition::Uniform { uniform, cell } => uniforms.slot(uniform, cell),
+        Definition::Input { input, component } => {
+            let is_size = function.inputs[input.index()].port == Semantic::new(Usage::PointSize, 0).into();
+            Slot::Cell(Table::Texel.at(4 * u32::from(is_size) + u32::from(component)))
+        }
+        Definition::Computed(_) => Slot::Number(0.0),
+    }
+}
+
+/// Flattens branches, and unrolls loops until the code is longer than a preshader can be.
+#[derive(Default)]
+struct Straighten {
+    steps: u32,
+}
+
+impl Rewrite for Straighten {
+    fn operation(&mut self, _: &mut Builder, _: Operation) -> Option<Vector> {
+        self.steps = self.steps.saturating_add(1);
+        None
+    }
+
+    fn branching(&self) -> Branching {
+        Branching::Flatten
+    }
+
+    fn unrolls(&mut self, _: &Repeat, rounds: u32) -> bool {
+        self.steps = self.steps.saturating_add(rounds);
+        self.steps < 1 << 15
+    }
+}
