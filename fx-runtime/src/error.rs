@@ -7,7 +7,7 @@ use crate::backend::BackendError;
 /// The result of a call to the runtime.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why the runtime refused a call. A refused call changes nothing.
+/// Why the runtime refused a call. Unless the call says otherwise, it has changed nothing.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -40,6 +40,9 @@ pub enum Error {
         /// How many there are.
         length: u32,
     },
+    /// The device can draw none of the effect's techniques, for these reasons.
+    #[error("the effect has no technique that the device can draw{}", .0.iter().map(|it| format!("\n  {it}")).collect::<String>())]
+    NoValidTechnique(Vec<String>),
     /// The compiled effect contradicts itself, or is past a limit.
     #[error("the effect cannot run: {0}")]
     InvalidEffect(String),

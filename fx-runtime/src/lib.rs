@@ -1,11 +1,10 @@
 //! Applies, caches and restores effect state around a pluggable back end.
 
-#![allow(dead_code, unused_imports)]
-
 mod backend;
 mod caps;
 mod device;
 mod draw;
+mod effect;
 mod error;
 mod resource;
 pub mod state;
@@ -14,6 +13,10 @@ pub use backend::{Backend, BackendError, Command, NullBackend, RecordedDraw, Rec
 pub use caps::{Caps, Preset};
 pub use device::{Counters, Device, LostResources, Save, StateBlock, StateSet, StateValue};
 pub use draw::{Clear, Draw, Indices, Step, Stream};
+pub use effect::{
+    ActivePass, ActiveTechnique, AssignedState, AssignedValue, BlockRecorder, Effect, EffectPool, FromParameter, Owner,
+    ParameterBlock, ParameterHandle, ParameterKey, Selector, Shortfall, TextureShader, ToParameter, Transposed,
+};
 pub use error::{Error, Result};
 pub use resource::{
     BufferDescriptor, BufferHandle, BufferKind, COLOR_TARGETS, Resources, Surface, Targets, TextureDescriptor,

@@ -4,17 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use fx_ir::effect::Program;
-use fx_ir::shader::{Bank, Stage};
-use fx_ir::state::{CONSTANT_REGISTERS, Group, State, TEXTURE_STAGES};
 
 use super::shadow::set_bits;
-use super::{Compound, Device, Shadow};
-use crate::error::{Error, Result};
+use super::{Compound, Device, Shadow, StateSet};
 use crate::resource::TextureHandle;
-use crate::state::{
-    CLIP_PLANES, DeviceState, Dirty, Light, Material, Matrix, Rectangle, RegisterFile, SamplerSlot, Transform,
-    WORD_COUNT, WordChange, word_info,
-};
+use crate::state::{DeviceState, Dirty, RegisterFile, WordChange, word_info};
 
 bitflags::bitflags! {
     /// Which of the states that a technique touches are restored when it ends.
@@ -36,102 +30,6 @@ bitflags::bitflags! {
     }
 }
 
-/// A choice of states, without values: what a [`StateBlock`] captures.
-#[derive(Clone, Debug, Default)]
-pub struct StateSet {
-    /// The bits of each word; their values mean nothing.
-    words: Vec<WordChange>,
-    /// A bit for each sampler.
-    textures: u32,
-    programs: [bool; 2],
-    /// In order, and no two touch.
-    registers: Vec<(RegisterFile, Range<u32>)>,
-    /// Their values mean nothing.
-    compounds: Vec<Compound>,
-}
-
-impl StateSet {
-    /// No state.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Every state apart from the targets, as `D3DSBT_ALL`.
-    pub fn all() -> Self {
-        let textures = (0..TEXTURE_STAGES as u8).map(Transform::Texture);
-        let transforms = [Transform::View, Transform::Projection].into_iter().chain(textures);
-        let transforms = transforms.chain((0..=u8::MAX).map(Transform::World));
-        let mut compounds: Vec<_> = transforms.map(|which| Compound::Transform(which, Matrix::default())).collect();
-        compounds
-            .extend((0..=u8::MAX).flat_map(|n| [Compound::Light(n, Light::ZERO), Compound::LightEnable(n, false)]));
-        compounds.extend((0..CLIP_PLANES as u8).map(|index| Compound::ClipPlane(index, [0.0; 4])));
-        let nowhere = Rectangle::default();
-        compounds.push(Compound::Material(Material::default()));
-        compounds.extend([Compound::Viewport(nowhere.into()), Compound::Scissor(nowhere)]);
-        Self {
-            words: (0..WORD_COUNT as u32).map(|word| WordChange { word, mask: u32::MAX, bits: 0 }).collect(),
-            textures: (1 << SamplerSlot::COUNT) - 1,
-            programs: [true; 2],
-            registers: RegisterFile::ALL.map(|file| (file, 0..CONSTANT_REGISTERS)).into(),
-            compounds,
-        }
-    }
-
-    /// The same with what an effect would set by assigning `state[index]`: a word, a texture, a shader, a matrix, a
-    /// whole light or the whole material.
-    pub fn with(mut self, state: State, index: u32) -> Result<Self> {
-        if self.insert(state, index) { Ok(self) } else { Err(Error::InvalidState { state, index }) }
-    }
-
-    /// The same with these constant registers.
-    #[must_use]
-    pub fn with_constants(mut self, stage: Stage, bank: Bank, registers: Range<u32>) -> Self {
-        self.insert_registers(RegisterFile::new(stage, bank), registers);
-        self
-    }
-
-    /// Whether the state and index name something to add.
-    pub(crate) fn insert(&mut self, state: State, index: u32) -> bool {
-        if !state.indices().contains(index) {
-            return false;
-        }
-        let compound = match (state, state.group()) {
-            (State::LightEnable, _) => Some(Compound::LightEnable(index as u8, false)),
-            (_, Group::Light) => Some(Compound::Light(index as u8, Light::ZERO)),
-            (_, Group::Material) => Some(Compound::Material(Material::default())),
-            _ => Transform::from_state(state, index).map(|which| Compound::Transform(which, Matrix::default())),
-        };
-        match (state, compound) {
-            (_, Some(compound)) if self.compounds.contains(&compound) => {}
-            (_, Some(compound)) => self.compounds.push(compound),
-            (State::Texture, _) => {
-                self.textures |= SamplerSlot::from_index(index).map_or(0, |slot| 1 << slot.position())
-            }
-            (State::VertexShader, _) => self.programs[0] = true,
-            (State::PixelShader, _) => self.programs[1] = true,
-            _ if !state.kind().is_word() => return false,
-            _ => {
-                let changes = state.stands_for(0).filter_map(|(state, _)| WordChange::new(state, index, 0));
-                changes.for_each(|change| change.merge_into(&mut self.words));
-            }
-        }
-        true
-    }
-
-    pub(crate) fn insert_registers(&mut self, file: RegisterFile, mut range: Range<u32>) {
-        range.end = range.end.min(CONSTANT_REGISTERS);
-        if range.is_empty() {
-            return;
-        }
-        let start = self.registers.partition_point(|(other, known)| (*other, known.end) < (file, range.start));
-        let end = self.registers.partition_point(|(other, known)| (*other, known.start) <= (file, range.end));
-        for (_, known) in self.registers.drain(start..end) {
-            range = range.start.min(known.start)..range.end.max(known.end);
-        }
-        self.registers.insert(start, (file, range));
-    }
-}
-
 /// Values for some states. Filling it again reuses its memory.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Snapshot {
@@ -143,10 +41,12 @@ pub(crate) struct Snapshot {
     registers: Vec<[f32; 4]>,
     compounds: Vec<Compound>,
     changes: u64,
+    /// The next of a device's spare snapshots.
+    next_spare: Option<Box<Self>>,
 }
 
 impl Snapshot {
-    pub(crate) fn capture(&mut self, state: &DeviceState, set: &StateSet, save: Save) {
+    fn capture(&mut self, state: &DeviceState, set: &StateSet, save: Save) {
         self.words.clear();
         self.textures.clear();
         self.ranges.clear();
@@ -181,7 +81,7 @@ impl Snapshot {
     }
 
     /// Applies the values and gives up its hold on programs.
-    pub(crate) fn restore(&mut self, shadow: &mut Shadow) {
+    fn restore(&mut self, shadow: &mut Shadow) {
         let programs = std::mem::take(&mut self.programs);
         self.apply(shadow);
         for (stage, program) in programs.into_iter().enumerate() {
@@ -248,5 +148,19 @@ impl Device {
     /// Gives the states of a block the values that they had when it was captured.
     pub fn apply(&mut self, block: &StateBlock) {
         block.0.apply(&mut self.shadow);
+    }
+
+    /// Captures what a technique must restore, in a spare snapshot if there is one.
+    pub(crate) fn save(&mut self, set: &StateSet, save: Save) -> Box<Snapshot> {
+        let mut snapshot = self.spare_snapshots.take().unwrap_or_default();
+        self.spare_snapshots = snapshot.next_spare.take();
+        snapshot.capture(self.state(), set, save);
+        snapshot
+    }
+
+    pub(crate) fn restore(&mut self, mut snapshot: Box<Snapshot>) {
+        snapshot.restore(&mut self.shadow);
+        snapshot.next_spare = self.spare_snapshots.take();
+        self.spare_snapshots = Some(snapshot);
     }
 }

@@ -2,6 +2,7 @@
 
 mod block;
 mod resources;
+mod set;
 mod setters;
 mod shadow;
 
@@ -9,8 +10,10 @@ use std::any::Any;
 use std::fmt;
 
 pub(crate) use block::Snapshot;
-pub use block::{Save, StateBlock, StateSet};
+pub use block::{Save, StateBlock};
 pub use resources::LostResources;
+pub(crate) use set::Part;
+pub use set::StateSet;
 pub use setters::StateValue;
 pub(crate) use shadow::{Compound, Revision, Shadow};
 
@@ -69,10 +72,8 @@ impl std::ops::Sub for Counters {
 /// ```
 pub struct Device {
     pub(crate) shadow: Box<Shadow>,
-    /// What each technique that has begun must restore, outermost first, and then spares to reuse.
-    pub(crate) snapshots: Vec<Snapshot>,
-    /// How many of the snapshots are in use.
-    pub(crate) depth: usize,
+    /// The memory of the techniques that have ended, for the next to save state in.
+    spare_snapshots: Option<Box<Snapshot>>,
     backend: Box<dyn Backend>,
     /// What the back end can do, what the host allows, and the part that they have in common.
     abilities: Caps,
@@ -91,7 +92,7 @@ impl Device {
     pub fn from_boxed(backend: Box<dyn Backend>) -> Self {
         let (shadow, caps) = (Box::new(Shadow::new()), backend.caps());
         let abilities = caps.clone();
-        Self { shadow, snapshots: Vec::new(), depth: 0, backend, abilities, caps, limit: Caps::default(), draws: 0 }
+        Self { shadow, spare_snapshots: None, backend, abilities, caps, limit: Caps::default(), draws: 0 }
     }
 
     /// The back end's name.

@@ -18,6 +18,19 @@ pub(crate) struct Revision {
     edits: u64,
 }
 
+impl Revision {
+    #[inline]
+    pub(crate) fn is_of_same_device(self, other: Self) -> bool {
+        self.device == other.device
+    }
+
+    /// A revision of the same device that will never stand again.
+    #[inline]
+    pub(crate) fn outdated(self) -> Self {
+        Self { edits: 0, ..self }
+    }
+}
+
 /// Every write to a device's state goes through this, whether the host or an effect makes it.
 ///
 /// Words, textures and programs are compared with what the last draw had, so a change that is undone before the
@@ -53,6 +66,19 @@ pub(crate) enum Compound {
 }
 
 impl Compound {
+    /// Tells the parts apart, whatever their values.
+    pub(crate) fn key(&self) -> (u8, usize) {
+        match *self {
+            Self::Transform(which, _) => (0, which.position()),
+            Self::Material(_) => (1, 0),
+            Self::Light(index, _) => (2, index.into()),
+            Self::LightEnable(index, _) => (3, index.into()),
+            Self::ClipPlane(index, _) => (4, index.into()),
+            Self::Viewport(_) => (5, 0),
+            Self::Scissor(_) => (6, 0),
+        }
+    }
+
     /// The same part, with the value that it has in `state`.
     pub(crate) fn read(&self, state: &DeviceState) -> Self {
         match *self {
@@ -74,7 +100,7 @@ impl Shadow {
             state: DeviceState::default(),
             changes_asked: 0,
             changes_sent: 0,
-            revision: Revision { device: DEVICES.fetch_add(1, Ordering::Relaxed), edits: 0 },
+            revision: Revision { device: DEVICES.fetch_add(1, Ordering::Relaxed), edits: 1 },
             dirty: Dirty::all(),
             unsettled: false,
             changed_words: Vec::with_capacity(WORD_COUNT),

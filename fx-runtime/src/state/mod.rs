@@ -18,7 +18,7 @@ pub use groups::{
 };
 pub use values::{Light, Material, Matrix, Rectangle, SamplerSlot, Transform, Viewport};
 pub use words::Groups;
-pub(crate) use words::{WORD_COUNT, WordChange, effective, locate, word_info};
+pub(crate) use words::{WORD_COUNT, WordChange, word_info};
 
 use crate::resource::{Resources, Targets, TextureDescriptor, TextureHandle};
 
@@ -98,6 +98,10 @@ impl RegisterFile {
     #[inline]
     pub(crate) fn position(self) -> usize {
         self.0.into()
+    }
+
+    pub(crate) fn stage(self) -> Stage {
+        if self.0 < 3 { Stage::Vertex } else { Stage::Pixel }
     }
 
     #[inline]

@@ -118,7 +118,7 @@ pub(crate) fn word_info(word: usize) -> WordInfo {
 
 /// Where a render, stage or sampler state lies in [`Groups`].
 #[inline]
-pub(crate) fn locate(state: State, index: u32) -> Option<Field> {
+fn locate(state: State, index: u32) -> Option<Field> {
     let (field, stride) = TABLES.fields[state as usize]?;
     let copy = match state.group() {
         Group::Sampler => SamplerSlot::from_index(index)?.position(),
@@ -147,6 +147,11 @@ impl WordChange {
         })
     }
 
+    /// The changes that assigning `word` comes to, for a state that may stand for others.
+    pub(crate) fn all(state: State, index: u32, word: u32) -> impl Iterator<Item = Self> {
+        state.stands_for(word).filter_map(move |(state, word)| Self::new(state, index, word))
+    }
+
     #[inline]
     pub(crate) fn applied_to(self, word: u32) -> u32 {
         word & !self.mask | self.bits
@@ -162,7 +167,7 @@ impl WordChange {
 }
 
 /// The value that a device acts on when it is given `word`, which can be any number.
-pub(crate) fn effective(state: State, word: u32) -> u32 {
+fn effective(state: State, word: u32) -> u32 {
     match (state, state.kind()) {
         (_, ValueKind::Bool) => u32::from(word != 0),
         (_, ValueKind::Enum) if state.value_name(word).is_none() => match state {

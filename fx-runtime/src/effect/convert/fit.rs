@@ -1,0 +1,57 @@
+//! The rules by which numbers, vectors and matrices lie on a parameter, for reading and writing alike.
+
+use fx_ir::effect::{Class, Numeric, Scalar, Shape, Type};
+
+use super::element::{Element, Number, Rank};
+
+pub(super) enum Fit {
+    /// The first so many numbers are the parameter's first cells.
+    Flat(usize),
+    /// An integer stands for the channels of a float vector.
+    ColorInVector,
+    /// Four floats stand for an int.
+    ColorInInteger,
+    /// Each item lies over `rows` by `columns` cells of type `scalar`, and has at least as many rows.
+    Grid { rows: usize, columns: usize, scalar: Scalar },
+}
+
+impl Fit {
+    /// How one `E`, or a list of `length`, lies on a `ty` that has `cells` cells.
+    #[inline(always)]
+    pub(super) fn of<E: Element>(length: Option<usize>, ty: &Type, cells: usize) -> Option<Self> {
+        let Shape::Numeric(Numeric { scalar, class, rows, columns }) = ty.shape else {
+            let is_flat = E::RANK == Rank::Number && cells > 0;
+            return length.filter(|&length| is_flat && length <= cells).map(Self::Flat);
+        };
+        let (rows, columns, is_matrix) = (usize::from(rows), usize::from(columns), matches!(class, Class::Matrix(_)));
+        let is_vector = ty.elements.is_none() && !is_matrix;
+        let packs = |count| {
+            is_vector && count == 4 && cells == 1 && (scalar, E::Number::SCALAR) == (Scalar::Int, Scalar::Float)
+        };
+        let has_room = match (length, ty.elements) {
+            (Some(length), Some(elements)) => length <= elements as usize,
+            (None, Some(elements)) => elements == 1,
+            (length, None) => length.is_none_or(|length| length == 1),
+        };
+        match (E::RANK, length) {
+            (Rank::Number, None) if cells == 1 => Some(Self::Flat(1)),
+            (Rank::Number, None) => {
+                let unpacks = is_vector && columns >= 3 && (scalar, E::Number::SCALAR) == (Scalar::Float, Scalar::Int);
+                unpacks.then_some(Self::ColorInVector)
+            }
+            (Rank::Number, Some(length)) if packs(length) => Some(Self::ColorInInteger),
+            (Rank::Number, Some(length)) if length <= cells || is_vector && length <= 4 => {
+                Some(Self::Flat(length.min(cells)))
+            }
+            (Rank::Vector, None) if packs(E::COLUMNS) => Some(Self::ColorInInteger),
+            (Rank::Vector, _) if !is_matrix && has_room => Some(Self::Grid { rows: 1, columns, scalar }),
+            (Rank::Vector, Some(length)) if is_matrix && ty.elements.is_none() => ((rows..=4).contains(&length)
+                && E::COLUMNS >= columns)
+                .then_some(Self::Grid { rows: 1, columns, scalar }),
+            (Rank::Matrix, _) if is_matrix && has_room => {
+                (E::ROWS >= rows && E::COLUMNS >= columns).then_some(Self::Grid { rows, columns, scalar })
+            }
+            _ => None,
+        }
+    }
+}

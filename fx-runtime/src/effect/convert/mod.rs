@@ -1,0 +1,178 @@
+//! Rust values to parameters and back, with D3DX's conversions.
+
+mod element;
+mod fit;
+mod numbers;
+
+use std::sync::Arc;
+
+use fx_ir::effect::{Cell, Scalar, Shape, Type};
+
+pub use element::Transposed;
+
+use super::values::{Data, Extent, Held};
+use crate::resource::TextureHandle;
+
+/// A value that [`Effect::set`](crate::Effect::set) takes, itself or by reference.
+///
+/// | Value | Sets |
+/// | --- | --- |
+/// | `bool`, `i32`, `u32`, `f32`, `f64` | Any one number. An integer also sets a `float3` or `float4`, as an ARGB colour. |
+/// | A glam or mint vector or quaternion | Any number or vector, as far as both go. Four floats also set an `int`, as an ARGB colour. |
+/// | A glam or mint matrix, [`Transposed`] | Any matrix that is no larger, from its upper left corner. |
+/// | An array, slice or `Vec` of numbers | Any numbers, structs too, in reading order. It can be short. Up to four act as a vector. |
+/// | An array, slice or `Vec` of vectors | The first elements of an array of vectors, or the rows of a matrix. |
+/// | An array, slice or `Vec` of matrices | The first elements of an array of matrices. |
+/// | [`TextureHandle`], `Option<TextureHandle>` | A texture. |
+/// | `str`, `String` | A string. |
+///
+/// Numbers convert to the parameter's type: to an `int` by rounding toward zero, to a `bool` by comparing with zero.
+///
+/// The vectors that a matrix is stored as become its rows. So a glam matrix `m` acts in `mul(v, M)` as it does in
+/// `m * v`, and `[[f32; 4]; 4]` is laid out as a `D3DXMATRIX`.
+pub trait ToParameter {
+    /// Whether it suits. If not, nothing is written.
+    #[doc(hidden)]
+    fn write(&self, target: &mut Target<'_>) -> bool;
+
+    #[doc(hidden)]
+    fn describe(&self) -> String;
+}
+
+/// A value that [`Effect::get`](crate::Effect::get) gives: any owned type that [`ToParameter`] lists, by the same rules.
+///
+/// What a vector or matrix has beyond the parameter is zero. A `Vec` takes all that there is. A texture is an
+/// `Option<TextureHandle>`, and an array of strings a `Vec<String>`.
+pub trait FromParameter: Sized {
+    #[doc(hidden)]
+    fn read(source: &Source<'_>) -> Option<Self>;
+
+    #[doc(hidden)]
+    fn describe() -> String;
+}
+
+/// A value to be written.
+pub struct Target<'a> {
+    ty: &'a Type,
+    scalars: &'a [Scalar],
+    cells: &'a mut [Cell],
+    objects: &'a mut [Held],
+    pub(super) is_changed: bool,
+}
+
+impl<'a> Target<'a> {
+    #[inline]
+    pub(super) fn new(ty: &'a Type, scalars: &'a [Scalar], data: &'a mut Data, extent: &Extent) -> Self {
+        let (cells, objects) = (&mut data.cells[extent.cells.clone()], &mut data.objects[extent.objects.clone()]);
+        Self { ty, scalars, cells, objects, is_changed: false }
+    }
+
+    #[inline]
+    pub(super) fn put(&mut self, first: usize, new: impl ExactSizeIterator<Item = Cell>) {
+        let mut difference = 0;
+        for (cell, new) in self.cells[first..][..new.len()].iter_mut().zip(new) {
+            difference |= std::mem::replace(cell, new).0 ^ new.0;
+        }
+        self.is_changed |= difference != 0;
+    }
+
+    /// Whether the value is one object of this kind.
+    #[inline]
+    pub(super) fn put_object(&mut self, new: &Held) -> bool {
+        match (&self.ty.shape, &mut *self.objects) {
+            (Shape::Object(_), [old]) if std::mem::discriminant(old) == std::mem::discriminant(new) => {
+                self.is_changed |= old != new;
+                old.clone_from(new);
+                true
+            }
+            _ => false,
+        }
+    }
+}
+
+/// A value to be read.
+pub struct Source<'a> {
+    ty: &'a Type,
+    scalars: &'a [Scalar],
+    cells: &'a [Cell],
+    objects: &'a [Held],
+}
+
+impl<'a> Source<'a> {
+    pub(super) fn new(ty: &'a Type, scalars: &'a [Scalar], data: &'a Data, extent: &Extent) -> Self {
+        Self { ty, scalars, cells: &data.cells[extent.cells.clone()], objects: &data.objects[extent.objects.clone()] }
+    }
+
+    fn number(&self, cell: usize) -> f64 {
+        self.cells[cell].number(self.scalars[cell])
+    }
+
+    /// Its objects, unless it is a struct or numbers.
+    fn objects(&self) -> Option<&[Held]> {
+        matches!(self.ty.shape, Shape::Object(_)).then_some(self.objects)
+    }
+}
+
+impl<T: ToParameter + ?Sized> ToParameter for &T {
+    #[inline]
+    fn write(&self, target: &mut Target<'_>) -> bool {
+        (**self).write(target)
+    }
+
+    fn describe(&self) -> String {
+        (**self).describe()
+    }
+}
+
+macro_rules! objects {
+    ($($name:literal: $($ty:ty),* => |$value:ident| $held:expr;)*) => {$($(
+        impl ToParameter for $ty {
+            #[inline]
+            fn write(&self, target: &mut Target<'_>) -> bool {
+                let $value = self;
+                target.put_object(&$held)
+            }
+
+            fn describe(&self) -> String {
+                $name.into()
+            }
+        }
+    )*)*};
+}
+
+objects! {
+    "a texture": TextureHandle => |texture| Held::Texture(Some(*texture));
+    "a texture": Option<TextureHandle> => |texture| Held::Texture(*texture);
+    "a string": str, String => |text| Held::String(Arc::from(&text[..]));
+}
+
+impl FromParameter for Option<TextureHandle> {
+    fn read(source: &Source<'_>) -> Option<Self> {
+        if let [Held::Texture(texture)] = source.objects()? { Some(*texture) } else { None }
+    }
+
+    fn describe() -> String {
+        "a texture".into()
+    }
+}
+
+impl FromParameter for String {
+    fn read(source: &Source<'_>) -> Option<Self> {
+        if let [Held::String(text)] = source.objects()? { Some(text.to_string()) } else { None }
+    }
+
+    fn describe() -> String {
+        "a string".into()
+    }
+}
+
+impl FromParameter for Vec<String> {
+    fn read(source: &Source<'_>) -> Option<Self> {
+        let text = |held: &Held| if let Held::String(text) = held { Some(text.to_string()) } else { None };
+        source.objects()?.iter().map(text).collect()
+    }
+
+    fn describe() -> String {
+        "strings".into()
+    }
+}

@@ -1,0 +1,132 @@
+//! Writing and reading numbers, vectors and matrices, alone and in lists.
+
+use fx_ir::effect::{Cell, Class, Numeric, Scalar, Shape};
+use fx_ir::state::{pack_color, unpack_color};
+
+use super::element::{Element, Number, Rank};
+use super::fit::Fit;
+use super::{FromParameter, Source, Target, ToParameter};
+
+/// Number `n` of some items, in reading order.
+#[inline(always)]
+fn nth<E: Element>(items: &[E], n: usize) -> E::Number {
+    items[n / (E::ROWS * E::COLUMNS)].at(n / E::COLUMNS % E::ROWS, n % E::COLUMNS)
+}
+
+#[inline(always)]
+pub(super) fn write<E: Element>(items: &[E], is_list: bool, target: &mut Target<'_>) -> bool {
+    let size = E::ROWS * E::COLUMNS;
+    let Some(fit) = Fit::of::<E>(is_list.then_some(items.len()), target.ty, target.cells.len()) else { return false };
+    match fit {
+        Fit::Flat(count) if matches!(target.ty.shape, Shape::Numeric(Numeric { scalar: Scalar::Float, .. })) => {
+            target.put(0, items[..count].iter().map(|item| item.at(0, 0).to_cell(Scalar::Float)));
+        }
+        Fit::Grid { rows, columns, scalar: Scalar::Float } if (rows, columns) == (E::ROWS, E::COLUMNS) => {
+            for (index, item) in items.iter().take(target.cells.len() / size).enumerate() {
+                target.put(
+                    index * size,
+                    (0..size).map(|n| item.at(n / E::COLUMNS, n % E::COLUMNS).to_cell(Scalar::Float)),
+                );
+            }
+        }
+        _ => convert(items, fit, target),
+    }
+    true
+}
+
+/// The way for values whose shape or type differs from the parameter's.
+#[inline(never)]
+fn convert<E: Element>(items: &[E], fit: Fit, target: &mut Target<'_>) {
+    match fit {
+        Fit::Flat(count) => {
+            let scalars = target.scalars;
+            target.put(0, (0..count).map(|n| nth(items, n).to_cell(scalars[n])));
+        }
+        Fit::ColorInVector => {
+            let channels = unpack_color(nth(items, 0).to_cell(Scalar::Int).0).map(|channel| Cell(channel.to_bits()));
+            target.put(0, channels.into_iter().take(target.cells.len()));
+        }
+        Fit::ColorInInteger => {
+            let channels = [0, 1, 2, 3].map(|n| f32::from_bits(nth(items, n).to_cell(Scalar::Float).0));
+            target.put(0, std::iter::once(Cell(pack_color(channels))));
+        }
+        Fit::Grid { rows, columns, scalar } => {
+            for (index, item) in items.iter().take(target.cells.len() / (rows * columns).max(1)).enumerate() {
+                for row in 0..rows {
+                    let cells = (0..columns.min(E::COLUMNS)).map(|column| item.at(row, column).to_cell(scalar));
+                    target.put((index * rows + row) * columns, cells);
+                }
+            }
+        }
+    }
+}
+
+/// What makes each item of a list of `length`, or the one value, if the parameter suits.
+pub(super) fn read<E: Element>(length: Option<usize>, source: &Source<'_>) -> Option<impl Fn(usize) -> E> {
+    let (fit, cells) = (Fit::of::<E>(length, source.ty, source.cells.len())?, source.cells.len());
+    let number = move |index: usize, row: usize, column: usize| match fit {
+        Fit::Flat(count) if index < count => source.number(index),
+        Fit::ColorInVector => {
+            let channels = [0, 1, 2, 3].map(|n| if n < cells { source.number(n) as f32 } else { 0.0 });
+            pack_color(channels).into()
+        }
+        Fit::ColorInInteger => unpack_color(source.cells[0].0)[index + column].into(),
+        Fit::Grid { rows, columns, .. } if row < rows && column < columns && index * rows * columns < cells => {
+            source.number((index * rows + row) * columns + column)
+        }
+        _ => 0.0,
+    };
+    Some(move |index| E::from_grid(|row, column| Number::from_number(number(index, row, column))))
+}
+
+/// An element's type, as in HLSL.
+pub(super) fn describe<E: Element>() -> String {
+    let (scalar, rows, columns) = (E::Number::SCALAR.name(), E::ROWS, E::COLUMNS);
+    match E::RANK {
+        Rank::Number => scalar.into(),
+        Rank::Vector => format!("{scalar}{columns}"),
+        Rank::Matrix => format!("{scalar}{rows}x{columns}"),
+    }
+}
+
+macro_rules! lists {
+    ($(<$(const $length:ident)?> $list:ty),*) => {$(
+        impl<E: Element, $(const $length: usize)?> ToParameter for $list {
+            #[inline]
+            fn write(&self, target: &mut Target<'_>) -> bool {
+                write(self, true, target)
+            }
+
+            fn describe(&self) -> String {
+                format!("{}[{}]", describe::<E>(), self.len())
+            }
+        }
+    )*};
+}
+
+lists!(<> [E], <> Vec<E>, <const N> [E; N]);
+
+impl<E: Element, const N: usize> FromParameter for [E; N] {
+    fn read(source: &Source<'_>) -> Option<Self> {
+        read(Some(N), source).map(std::array::from_fn)
+    }
+
+    fn describe() -> String {
+        format!("{}[{N}]", describe::<E>())
+    }
+}
+
+impl<E: Element> FromParameter for Vec<E> {
+    fn read(source: &Source<'_>) -> Option<Self> {
+        let length = match (E::RANK, &source.ty.shape, source.ty.elements) {
+            (Rank::Number, ..) => source.cells.len(),
+            (Rank::Vector, Shape::Numeric(Numeric { class: Class::Matrix(_), rows, .. }), None) => usize::from(*rows),
+            (_, _, elements) => elements.unwrap_or(1) as usize,
+        };
+        read(Some(length), source).map(|item| (0..length).map(item).collect())
+    }
+
+    fn describe() -> String {
+        format!("a list of {}", describe::<E>())
+    }
+}

@@ -1,0 +1,98 @@
+//! An instance of a compiled effect: values for its parameters, and the means to apply its techniques.
+
+mod active;
+mod apply;
+mod convert;
+mod parameters;
+mod plan;
+mod reload;
+mod states;
+mod technique;
+mod texture_shader;
+mod usage;
+mod validate;
+mod values;
+
+use std::fmt;
+use std::sync::Arc;
+
+use fx_ir::effect as ir;
+
+pub use active::{ActivePass, ActiveTechnique};
+pub use convert::{FromParameter, ToParameter, Transposed};
+pub use parameters::{BlockRecorder, EffectPool, Owner, ParameterBlock, ParameterHandle, ParameterKey};
+pub use states::{AssignedState, AssignedValue};
+pub use technique::Selector;
+pub use texture_shader::TextureShader;
+pub use validate::Shortfall;
+
+use crate::error::Result;
+use active::Applied;
+use parameters::{EditedAnnotations, Membership};
+use plan::Plan;
+use values::Values;
+
+/// A compiled effect with values for its parameters (`ID3DXEffect`).
+///
+/// It belongs to no device. A clone is a cheap instance with values of its own, which shares the compiled effect, the
+/// handles and the pool.
+///
+/// ```
+/// # use fx_runtime::*;
+/// # let compile = |source: &str| fx_compiler::compile("", source.as_bytes(), &Default::default(), &fx_compiler::NoIncludes);
+/// let compiled = compile("float Distance = 40; technique { pass { FogEnd = (Distance * 2); } }")?;
+/// let mut effect = Effect::new(compiled.output)?;
+/// effect.set("Distance", 50.0)?;
+///
+/// let mut device = Device::new(NullBackend);
+/// let mut technique = effect.begin(&mut device)?;
+/// assert_eq!(technique.pass(0)?.device().state().factors.fog_end(), 100.0);
+/// drop(technique);
+/// assert_eq!(device.state().factors.fog_end(), 1.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Effect {
+    plan: Arc<Plan>,
+    values: Values,
+    annotations: EditedAnnotations,
+    pool: Option<Membership>,
+    technique: usize,
+    applied: Option<Applied>,
+}
+
+impl Effect {
+    /// Prepares every pass, and gives the parameters their initial values. For further instances, clone the result.
+    pub fn new(compiled: impl Into<Arc<ir::Effect>>) -> Result<Self> {
+        Plan::new(compiled.into(), None).map(Self::from_plan)
+    }
+
+    fn from_plan(plan: Plan) -> Self {
+        let (values, annotations) = (Values::new(&plan.layout), EditedAnnotations::default());
+        Self { plan: Arc::new(plan), values, annotations, pool: None, technique: 0, applied: None }
+    }
+
+    /// The compiled effect, which describes the parameters, techniques and passes.
+    #[inline]
+    pub fn compiled(&self) -> &Arc<ir::Effect> {
+        &self.plan.layout.effect
+    }
+
+    /// A copy of the values that is up to date with the pool, to compute with where the effect cannot be changed.
+    fn present_values(&self) -> Values {
+        let mut values = self.values.clone();
+        if let Some(mut pool) = self.pool.clone() {
+            pool.refresh(&self.plan.layout, &mut values);
+        }
+        values
+    }
+}
+
+impl fmt::Debug for Effect {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let ir::Effect { parameters, techniques, .. } = &**self.compiled();
+        let mut fields = formatter.debug_struct("Effect");
+        fields.field("parameters", &parameters.len()).field("techniques", &techniques.len());
+        fields.field("technique", &self.technique).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,118 @@
+//! The numbers on the right of an assignment, and what they come to for each kind of state.
+
+use std::sync::Arc;
+
+use fx_ir::effect::{Class, Numeric, ParameterId, Shape, Type};
+use fx_ir::state::{LightKind, State};
+
+use super::{FormulaId, Layout};
+use crate::device::Compound;
+use crate::effect::values::Values;
+use crate::state::{Light, Material, Matrix};
+
+#[derive(Clone)]
+pub(in crate::effect) struct Operand {
+    pub(super) ty: Type,
+    /// How many numbers there are.
+    pub(super) count: usize,
+    pub(super) source: Source,
+}
+
+#[derive(Clone)]
+pub(super) enum Source {
+    Literal(Arc<[f64]>),
+    /// An instance's cells from this one on.
+    Cells(ParameterId, usize),
+    Formula(FormulaId),
+}
+
+impl Operand {
+    pub(super) fn inputs<'a>(&self, layout: &'a Layout) -> impl Iterator<Item = ParameterId> + use<'a> {
+        let (parameter, formula) = match self.source {
+            Source::Literal(_) => (None, None),
+            Source::Cells(parameter, _) => (Some(parameter), None),
+            Source::Formula(formula) => (None, Some(&layout.formulas[formula.0])),
+        };
+        parameter.into_iter().chain(formula.into_iter().flat_map(|formula| formula.inputs.iter()))
+    }
+
+    /// Its number `n` in reading order, or 0 past its end.
+    #[inline]
+    pub(super) fn number(&self, n: usize, layout: &Layout, values: &mut Values) -> f64 {
+        match &self.source {
+            _ if n >= self.count => 0.0,
+            Source::Literal(numbers) => numbers[n],
+            Source::Cells(_, first) => layout.number(&values.data.cells, first + n),
+            Source::Formula(formula) => values.results(layout, *formula)[n],
+        }
+    }
+
+    /// Gives `convert` its first numbers: all of them up to four, and of more a telling five.
+    #[inline]
+    fn with_numbers<T>(&self, layout: &Layout, values: &mut Values, convert: impl FnOnce(&[f64]) -> T) -> T {
+        let mut numbers = [0.0; 5];
+        let numbers = &mut numbers[..self.count.min(5)];
+        numbers.iter_mut().enumerate().for_each(|(n, number)| *number = self.number(n, layout, values));
+        convert(numbers)
+    }
+
+    pub(in crate::effect) fn word(&self, state: State, layout: &Layout, values: &mut Values) -> u32 {
+        self.with_numbers(layout, values, |numbers| state.word(numbers))
+    }
+
+    pub(in crate::effect) fn vector(&self, state: State, layout: &Layout, values: &mut Values) -> [f32; 4] {
+        self.with_numbers(layout, values, |numbers| state.vector(numbers))
+    }
+
+    /// A smaller matrix is filled up with zeros. As in D3DX, a plain list of numbers goes column by column.
+    pub(in crate::effect) fn matrix(&self, layout: &Layout, values: &mut Values) -> Matrix {
+        let (rows, columns, row_step, column_step) = match self.ty.shape {
+            Shape::Numeric(Numeric { class: Class::Matrix(_), rows, columns, .. }) => (rows, columns, columns, 1),
+            _ => (4, 4, 1, 4),
+        };
+        let mut cell = |row: u8, column: u8| match row < rows && column < columns {
+            true => self.number(usize::from(row * row_step + column * column_step), layout, values) as f32,
+            false => 0.0,
+        };
+        [0, 1, 2, 3].map(|row| [0, 1, 2, 3].map(|column| cell(row, column)))
+    }
+}
+
+/// A light or the material, with each field that a technique has assigned so far. The others are zero.
+#[derive(Clone)]
+pub(in crate::effect) struct Fields {
+    /// The light, or with none the material.
+    pub light: Option<u8>,
+    pub assigned: Vec<(State, Operand)>,
+}
+
+impl Fields {
+    pub(in crate::effect) fn compound(&self, layout: &Layout, values: &mut Values) -> Compound {
+        let (mut light, mut material) = (Light::ZERO, Material::default());
+        for (state, operand) in &self.assigned {
+            let vector @ [x, y, z, _] = operand.vector(*state, layout, values);
+            match state {
+                State::MaterialDiffuse => material.diffuse = vector,
+                State::MaterialAmbient => material.ambient = vector,
+                State::MaterialSpecular => material.specular = vector,
+                State::MaterialEmissive => material.emissive = vector,
+                State::MaterialPower => material.power = x,
+                State::LightType => light.kind = LightKind::from_word(x as u32).unwrap_or(light.kind),
+                State::LightDiffuse => light.diffuse = vector,
+                State::LightSpecular => light.specular = vector,
+                State::LightAmbient => light.ambient = vector,
+                State::LightPosition => light.position = [x, y, z],
+                State::LightDirection => light.direction = [x, y, z],
+                State::LightRange => light.range = x,
+                State::LightFalloff => light.falloff = x,
+                State::LightAttenuation0 => light.attenuation[0] = x,
+                State::LightAttenuation1 => light.attenuation[1] = x,
+                State::LightAttenuation2 => light.attenuation[2] = x,
+                State::LightTheta => light.theta = x,
+                State::LightPhi => light.phi = x,
+                _ => unreachable!("`{state}` is no field of a light or the material"),
+            }
+        }
+        self.light.map_or(Compound::Material(material), |index| Compound::Light(index, light))
+    }
+}
