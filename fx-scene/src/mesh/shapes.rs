@@ -30,6 +30,8 @@ pub enum Shape {
     Cone,
     /// Two triangles from -1 to 1 in x and y, facing -z. Untransformed, they fill the screen.
     Quad,
+    /// 2,048 loose squares that fill a ball, for particles. No two have the same normal.
+    Confetti,
 }
 
 /// The error of parsing a name that no [`Shape`] has.
@@ -47,7 +49,7 @@ impl FromStr for Shape {
 }
 
 impl Shape {
-    const NAMES: [(Self, &str); 8] = [
+    const NAMES: [(Self, &str); 9] = [
         (Self::Sphere, "sphere"),
         (Self::Torus, "torus"),
         (Self::Knot, "knot"),
@@ -56,6 +58,7 @@ impl Shape {
         (Self::Cylinder, "cylinder"),
         (Self::Cone, "cone"),
         (Self::Quad, "quad"),
+        (Self::Confetti, "confetti"),
     ];
 
     /// Every shape.
@@ -99,6 +102,7 @@ impl Shape {
                 surface.cap(-1.0);
             }
             Self::Quad => surface.square(1, Vec3::ZERO, Vec3::NEG_Z),
+            Self::Confetti => (1..=2048).for_each(|index| surface.flake(index)),
         }
         surface.finish()
     }
@@ -160,6 +164,17 @@ impl Surface {
         for (position, _, coordinates) in &mut self.vertices[first..] {
             *coordinates = vec2(position.x, -position.z * height) * 0.5 + 0.5;
         }
+    }
+
+    /// Adds a small square that faces away from the origin. Successive ones are spread evenly through the ball.
+    fn flake(&mut self, index: u32) {
+        // The steps of Roberts's low-discrepancy sequence in three dimensions.
+        let spread = (vec3(0.819_172_5, 0.671_043_6, 0.549_700_5) * index as f32).fract();
+        let height = 2.0 * spread.y - 1.0;
+        let normal = (around(spread.x) * (1.0 - height * height).sqrt()).with_y(height);
+        let (center, right) = (normal * 0.95 * spread.z.cbrt(), normal.any_orthonormal_vector() * 0.04);
+        let down = normal.cross(right);
+        self.patch([1; 2], Vec2::ONE, |at| (center + right * (at.x - 0.5) + down * (at.y - 0.5), normal));
     }
 
     fn finish(self) -> MeshData {
