@@ -11,9 +11,12 @@ use super::Checker;
 use super::call::Given;
 use crate::hlsl::{Entry, ExpressionId, ExpressionKind, GlobalId, Object, ObjectId, Root, Type, Uses};
 
+fn shader_kind(profile: &str) -> ObjectType {
+    if profile.starts_with(['v', 'V']) { ObjectType::VertexShader } else { ObjectType::PixelShader }
+}
+
 fn shader_type(profile: &str) -> Type {
-    let is_vertex = profile.starts_with(['v', 'V']);
-    Type::Object(if is_vertex { ObjectType::VertexShader } else { ObjectType::PixelShader })
+    Type::Object(shader_kind(profile))
 }
 
 /// Whether a profile is of shader model 4 or later.
@@ -38,7 +41,13 @@ impl Checker<'_, '_> {
 
     pub(super) fn compile(&mut self, source: &Compile, span: Span) -> ExpressionId {
         let name = self.module.text(source.profile);
-        if is_later_profile(name) {
+        if is_later_profile(name) && name.contains("_level_9_") {
+            // Microsoft's compiler writes such a shader into the effect, and D3DX then binds none.
+            let warning = Diagnostic::warning(format!("`{name}` is a profile of Direct3D 11, so no shader is bound"));
+            let help = "use a profile up to `vs_3_0` or `ps_3_0`; MonoGame's effects do with `-D OPENGL`";
+            self.report(warning.at(source.profile.span).help(help));
+            return self.null(shader_kind(name), span);
+        } else if is_later_profile(name) {
             return self.object(Object::LaterShader(source.profile), shader_type(name), span);
         }
         let Some(profile) = shader_profile(name) else {

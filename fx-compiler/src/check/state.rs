@@ -29,11 +29,11 @@ fn object_type(kind: ValueKind) -> Option<ObjectType> {
     }
 }
 
-/// Keeps the last assignment of each state, where it stands.
-fn drop_overwritten(assignments: &mut Vec<Assignment>) {
+/// Keeps the last assignment of each state, where it stands. As in Microsoft's compiler, the others may be nonsense.
+fn drop_overwritten(assignments: &mut Vec<(State, u32, syntax::ExpressionId)>) {
     let mut seen = FxHashSet::with_capacity_and_hasher(assignments.len(), Default::default());
     assignments.reverse();
-    assignments.retain(|last| last.state == State::StateBlock || seen.insert((last.state, last.index)));
+    assignments.retain(|&(state, index, _)| state == State::StateBlock || seen.insert((state, index)));
     assignments.reverse();
 }
 
@@ -99,11 +99,11 @@ impl Checker<'_, '_> {
             if let Some(state) = self.state_named(source.name, owner)
                 && let Some(index) = self.state_index(state, source, owner)
             {
-                assignments.push(self.assignment(state, index, source.value));
+                assignments.push((state, index, source.value));
             }
         }
         drop_overwritten(&mut assignments);
-        assignments
+        assignments.into_iter().map(|(state, index, value)| self.assignment(state, index, value)).collect()
     }
 
     fn state_named(&mut self, name: syntax::Name, owner: Owner) -> Option<State> {

@@ -82,6 +82,7 @@ impl<'a> Lowering<'a, '_> {
     pub(super) fn call(&mut self, id: FunctionId, list: ExpressionList, call: ExpressionId) -> Lowered<Cells> {
         let (id, arguments) = (self.variant(id), &self.unit[list]);
         let function = self.callee(id, self.unit[call].span)?;
+        self.descend(2)?;
         let (mut bindings, mut targets) = (Bindings::new(), Bindings::new());
         for ((parameter, local), &argument) in function.parameters.iter().zip(&function.locals).zip(arguments) {
             bindings.push(if parameter.copied_out {
@@ -97,6 +98,7 @@ impl<'a> Lowering<'a, '_> {
         for ((_, source), target) in copied_out.zip(targets) {
             self.copy(source, target, self.unit[call].span)?;
         }
+        self.depth -= 2;
         Ok(result)
     }
 

@@ -13,7 +13,7 @@ impl Lowering<'_, '_> {
     /// Each arm is one call, which keeps this frame small, since it recurs as deeply as the inlined code nests.
     pub(super) fn expression(&mut self, id: ExpressionId) -> Lowered<Cells> {
         use ExpressionKind::*;
-        self.descend()?;
+        self.descend(1)?;
         let Expression { ref kind, ty, span, .. } = self.unit[id];
         self.spend(self.size(ty) + 1)?;
         let cells = match *kind {

@@ -76,6 +76,7 @@ impl Lowering<'_, '_> {
         let is_cheap = most.is_some_and(|rounds| rounds <= 1 || unrolls_modest && self.can_afford(source, rounds));
 
         let copies = self.loops.last().map_or(1, |outer| outer.copies);
+        self.descend(1)?;
         let scope = self.begin_scope();
         self.loops.push(OpenLoop { site, copies, guards: None, form: Form::Rolled(None) });
         match count {
@@ -90,6 +91,7 @@ impl Lowering<'_, '_> {
             Count::Unknown => self.unroll(source, scope.label, most, false)?,
         }
         self.loops.pop();
+        self.depth -= 1;
         self.end_scope(scope);
         Ok(())
     }

@@ -208,10 +208,10 @@ impl Lowering<'_, '_> {
         Diagnostic::over_limit(what, limit as usize).at(self.origin).note("calls are inlined and loops unrolled").into()
     }
 
-    /// Counts a level of recursion. The caller undoes that, unless it stops.
+    /// Counts levels of recursion, about 3 KiB of an unoptimised stack each. The caller undoes that, unless it stops.
     #[inline]
-    fn descend(&mut self) -> Lowered {
-        self.depth += 1;
+    fn descend(&mut self, levels: u32) -> Lowered {
+        self.depth += levels;
         if self.depth > self.session.options.limits.inlined_nesting { Err(self.too_deep()) } else { Ok(()) }
     }
 

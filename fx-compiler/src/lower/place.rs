@@ -71,7 +71,7 @@ impl Place {
 impl Lowering<'_, '_> {
     /// The place that an expression names. Any other expression is computed, and its value gets a place.
     pub(super) fn place(&mut self, id: ExpressionId) -> Lowered<Place> {
-        self.descend()?;
+        self.descend(1)?;
         let Expression { ref kind, ty, span, .. } = self.unit[id];
         let place = match *kind {
             ExpressionKind::Constant(constant) => Place::whole(Storage::Constant(constant), ty),

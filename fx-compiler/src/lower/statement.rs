@@ -34,7 +34,7 @@ pub(super) fn can_complete(statements: &[Statement]) -> bool {
 
 impl Lowering<'_, '_> {
     pub(super) fn statements(&mut self, statements: &[Statement]) -> Lowered {
-        self.descend()?;
+        self.descend(1)?;
         for statement in statements {
             self.statement(statement)?;
             let can_leave = !matches!(statement, Statement::Expression(_) | Statement::Declare(..));

@@ -16,6 +16,30 @@ pub struct UnknownEncoding(String);
 impl Encoding {
     /// UTF-8.
     pub const UTF_8: Self = Self(encoding_rs::UTF_8);
+
+    /// The encoding that [`decode`] takes `bytes` to be in.
+    pub fn of(bytes: &[u8], chosen: Option<Self>) -> Self {
+        let marked = encoding_rs::Encoding::for_bom(bytes).map(|(encoding, _)| Self(encoding));
+        marked.or(chosen).unwrap_or_else(|| Self(guess(bytes)))
+    }
+
+    /// `text` in this encoding, or `None` if that lacks one of its characters. No byte order mark is added.
+    ///
+    /// ```
+    /// let encoding = fx_parser::Encoding::of(b"Intensit\xe4t", None);
+    /// assert_eq!(encoding.encode("Größe").as_deref(), Some(&b"Gr\xf6\xdfe"[..]));
+    /// assert_eq!(encoding.encode("光"), None);
+    /// ```
+    pub fn encode(self, text: &str) -> Option<Vec<u8>> {
+        if self.0 == encoding_rs::UTF_16LE {
+            Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect())
+        } else if self.0 == encoding_rs::UTF_16BE {
+            Some(text.encode_utf16().flat_map(u16::to_be_bytes).collect())
+        } else {
+            let (bytes, _, is_lossy) = self.0.encode(text);
+            (!is_lossy).then(|| bytes.into_owned())
+        }
+    }
 }
 
 impl FromStr for Encoding {
@@ -49,11 +73,7 @@ impl fmt::Display for Encoding {
 /// assert_eq!(fx_parser::decode(b"Intensit\xe4t", None), "Intensität");
 /// ```
 pub fn decode(bytes: &[u8], chosen: Option<Encoding>) -> Cow<'_, str> {
-    match (encoding_rs::Encoding::for_bom(bytes), chosen) {
-        (Some((encoding, mark)), _) => encoding.decode_without_bom_handling(&bytes[mark..]).0,
-        (None, Some(Encoding(encoding))) => encoding.decode_without_bom_handling(bytes).0,
-        (None, None) => guess(bytes),
-    }
+    Encoding::of(bytes, chosen).0.decode_with_bom_removal(bytes).0
 }
 
 /// Decodes a file, and brings it to the form that the lexer expects.

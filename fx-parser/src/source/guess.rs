@@ -1,9 +1,7 @@
 //! Telling the encoding of a file that does not state one.
 
-use std::borrow::Cow;
-
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::code_page;
 
@@ -12,17 +10,14 @@ const SAMPLE_SIZE: usize = 768;
 /// How many of them must lie beyond ASCII for chardetng, which is made for web pages, to be right.
 const AMPLE_EVIDENCE: usize = 64;
 
-/// Decodes `bytes` in their most likely encoding.
-pub(super) fn guess(bytes: &[u8]) -> Cow<'_, str> {
-    let encoding = match bytes {
+/// The most likely encoding of `bytes`.
+pub(super) fn guess(bytes: &[u8]) -> &'static Encoding {
+    match bytes {
         [1..=0x7f, 0, ..] => UTF_16LE,
         [0, 1..=0x7f, ..] => UTF_16BE,
-        _ => match std::str::from_utf8(bytes) {
-            Ok(text) => return text.into(),
-            Err(_) => legacy_encoding(&sample(bytes)),
-        },
-    };
-    encoding.decode_without_bom_handling(bytes).0
+        _ if Encoding::utf8_valid_up_to(bytes) == bytes.len() => UTF_8,
+        _ => legacy_encoding(&sample(bytes)),
+    }
 }
 
 /// The first words that are not ASCII, each with a space after it.

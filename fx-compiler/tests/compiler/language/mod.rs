@@ -1,0 +1,61 @@
+//! HLSL and the effect language, from source to IR.
+
+mod bindings;
+mod diagnostics;
+mod expressions;
+mod flow;
+mod functions;
+mod includes;
+mod intrinsics;
+mod limits;
+mod machine;
+mod older;
+mod parameters;
+mod semantics;
+mod stand_alone;
+mod states;
+mod textures;
+
+use fx_compiler::{Compiled, Failure, NoIncludes, Options};
+use fx_ir::effect::Effect;
+
+/// Compiles `source`, with an empty technique if it has none.
+fn try_compile(source: &str, options: &Options) -> Result<Compiled<Effect>, Failure> {
+    let source = [source, if source.contains("technique") { "" } else { "\ntechnique { pass {} }" }].concat();
+    fx_compiler::compile("main.fx", source.as_bytes(), options, &NoIncludes)
+}
+
+#[track_caller]
+fn compiled(source: &str) -> Compiled<Effect> {
+    match try_compile(source, &Options::default()) {
+        Ok(compiled) => compiled,
+        Err(failure) => panic!("{failure}"),
+    }
+}
+
+#[track_caller]
+fn compile(source: &str) -> Effect {
+    compiled(source).output
+}
+
+/// `source` and a pass that compiles its function `Main`.
+fn with_pass(source: &str, profile: &str) -> String {
+    let state = if profile.starts_with('v') { "VertexShader" } else { "PixelShader" };
+    format!("{source}\ntechnique {{ pass {{ {state} = compile {profile} Main(); }} }}")
+}
+
+/// Asserts that the first error in `source` says `words`.
+#[track_caller]
+fn assert_refused(source: &str, words: &str) {
+    let Err(failure) = try_compile(source, &Options::default()) else { panic!("accepted: {source}") };
+    let error = failure.reports.iter().find(|report| report.is_error());
+    assert!(error.is_some_and(|error| error.message.contains(words)), "expected \"{words}\" in:\n{failure}");
+}
+
+/// Asserts that `source` compiles, with a warning that says `words`.
+#[track_caller]
+fn assert_warns(source: &str, words: &str) -> Effect {
+    let Compiled { output, warnings, .. } = compiled(source);
+    assert!(warnings.iter().any(|warning| warning.message.contains(words)), "expected \"{words}\" in {warnings:#?}");
+    output
+}
