@@ -14,8 +14,9 @@ pub use caps::{Caps, Preset};
 pub use device::{Counters, Device, LostResources, Save, StateBlock, StateSet, StateValue};
 pub use draw::{Clear, Draw, Indices, Step, Stream};
 pub use effect::{
-    ActivePass, ActiveTechnique, AssignedState, AssignedValue, BlockRecorder, Effect, EffectPool, FromParameter, Owner,
-    ParameterBlock, ParameterHandle, ParameterKey, Selector, Shortfall, TextureShader, ToParameter, Transposed,
+    ActivePass, ActiveTechnique, AssignedState, AssignedValue, BlockRecorder, Constant, Effect, EffectPool,
+    FromParameter, Location, Owner, ParameterBlock, ParameterHandle, ParameterKey, Selector, Shortfall, TextureShader,
+    ToParameter, Transposed,
 };
 pub use error::{Error, Result};
 pub use resource::{

@@ -50,32 +50,86 @@ impl Effect {
         (0..technique.pass_count()).try_for_each(|pass| technique.pass(pass)?.draw(draw))
     }
 
-    /// Brings the device up to date with a pass. `stands` tells from the device's revision when the pass was last
-    /// applied whether its states are still there, so that only what changed need be sent.
+    /// Sets the states of one pass of the current technique, and leaves them set (XNA's `EffectPass.Apply`).
+    ///
+    /// For a stand-alone shader, pass 0 binds the shader, its constants and its samplers.
     #[inline]
-    fn apply(&mut self, device: &mut Device, pass: PassId, stands: impl FnOnce(Revision) -> bool) -> Result<()> {
+    pub fn apply_pass<'s>(&mut self, device: &mut Device, pass: impl Into<Selector<'s>>) -> Result<()> {
+        self.begin_saving(device, Save::empty())?.pass(pass).map(drop)
+    }
+
+    /// Brings the device up to date with a pass. Where it was the last one applied, only what changed is sent: in a
+    /// commit always, and at its beginning if nothing else has touched the device.
+    #[inline]
+    fn apply(&mut self, device: &mut Device, pass: PassId, occasion: Occasion) -> Result<()> {
         if let Some(pool) = &mut self.pool {
             pool.refresh(&self.plan.layout, &mut self.values);
         }
-        let since = self.applied.filter(|last| last.pass == pass && stands(last.revision)).map(|last| last.at);
-        if since == Some(self.values.now) { Ok(()) } else { self.send(device, pass, since) }
+        let now = device.shadow.revision();
+        match &self.applied {
+            Some(last) if last.pass == pass && occasion.builds_on(last.revision, now) => {
+                let (then, is_intact) = (last.at, last.revision == now);
+                if then == self.values.now {
+                    Ok(())
+                } else {
+                    self.send_changed(device, pass, then, is_intact, occasion)
+                }
+            }
+            _ => self.send_all(device, pass),
+        }
     }
 
-    fn send(&mut self, device: &mut Device, pass: PassId, since: Option<Tick>) -> Result<()> {
+    fn send_all(&mut self, device: &mut Device, pass: PassId) -> Result<()> {
         require!(pass.plan == self.plan.serial, "the effect was replaced after its technique began");
+        let _span = tracing::trace_span!("apply_pass", pass.technique, pass.pass).entered();
+        self.applied = None;
         let steps = &self.plan.techniques[pass.technique].passes[pass.pass];
-        let mut sender = Sender { plan: &self.plan, values: &mut self.values, shadow: &mut device.shadow };
-        let outcome = match since {
-            Some(then) => sender.send_changed(steps, then),
-            None => {
-                let _span = tracing::trace_span!("apply_pass", pass.technique, pass.pass).entered();
-                sender.send_all(steps)
-            }
-        };
+        Sender::new(&self.plan, &mut self.values, &mut device.shadow).send_all(steps)?;
+        self.note_applied(pass, device.shadow.revision());
+        Ok(())
+    }
+
+    fn send_changed(
+        &mut self,
+        device: &mut Device,
+        pass: PassId,
+        then: Tick,
+        is_intact: bool,
+        occasion: Occasion,
+    ) -> Result<()> {
+        self.applied = None;
+        let steps = &self.plan.techniques[pass.technique].passes[pass.pass];
+        let mut sender = Sender::new(&self.plan, &mut self.values, &mut device.shadow);
+        sender.send_changed(steps, then)?;
+        // What the element chosen before has set is still there, though the pass from its start might undo it.
+        match (is_intact && !sender.has_chosen_again, occasion) {
+            (true, _) => self.note_applied(pass, device.shadow.revision()),
+            (false, Occasion::Commit) => self.note_applied(pass, device.shadow.revision().outdated()),
+            (false, Occasion::Begin) => return self.send_all(device, pass),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn note_applied(&mut self, pass: PassId, revision: Revision) {
         self.values.unsent = 0;
-        self.applied =
-            outcome.is_ok().then(|| Applied { pass, at: self.values.now, revision: device.shadow.revision() });
-        outcome
+        self.applied = Some(Applied { pass, at: self.values.now, revision });
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Occasion {
+    Begin,
+    Commit,
+}
+
+impl Occasion {
+    #[inline]
+    fn builds_on(self, then: Revision, now: Revision) -> bool {
+        match self {
+            Self::Begin => then == now,
+            Self::Commit => then.is_of_same_device(now),
+        }
     }
 }
 
@@ -108,8 +162,8 @@ impl ActiveTechnique<'_> {
             Selector::Index(index) if index < self.pass_count => index,
             other => self.effect.pass_index(self.index, other)?,
         };
-        let (id, now) = (PassId { plan: self.plan, technique: self.index, pass }, self.device.shadow.revision());
-        self.effect.apply(self.device, id, |then| then == now)?;
+        let id = PassId { plan: self.plan, technique: self.index, pass };
+        self.effect.apply(self.device, id, Occasion::Begin)?;
         Ok(ActivePass { effect: self.effect, device: self.device, id })
     }
 }
@@ -137,14 +191,7 @@ impl ActivePass<'_> {
     /// Sets those states and constants of the pass that depend on parameters which have changed (`CommitChanges`).
     #[inline]
     pub fn commit(&mut self) -> Result<()> {
-        let now = self.device.shadow.revision();
-        let untouched = self.effect.applied.is_some_and(|last| last.revision == now || last.pass != self.id);
-        self.effect.apply(self.device, self.id, |then| then.is_of_same_device(now))?;
-        if !untouched && let Some(last) = &mut self.effect.applied {
-            // The host has changed the device within the pass, so beginning the pass again must set everything.
-            last.revision = last.revision.outdated();
-        }
-        Ok(())
+        self.effect.apply(self.device, self.id, Occasion::Commit)
     }
 
     /// Commits, and draws.

@@ -9,12 +9,19 @@ use crate::error::Result;
 use crate::state::WordChange;
 
 pub(super) struct Sender<'a> {
-    pub plan: &'a Plan,
-    pub values: &'a mut Values,
-    pub shadow: &'a mut Shadow,
+    plan: &'a Plan,
+    values: &'a mut Values,
+    shadow: &'a mut Shadow,
+    /// Whether an index into an array was computed.
+    pub has_chosen_again: bool,
 }
 
-impl Sender<'_> {
+impl<'a> Sender<'a> {
+    #[inline]
+    pub(super) fn new(plan: &'a Plan, values: &'a mut Values, shadow: &'a mut Shadow) -> Self {
+        Self { plan, values, shadow, has_chosen_again: false }
+    }
+
     pub(super) fn send_all(&mut self, steps: &[Step]) -> Result<()> {
         steps.iter().try_for_each(|step| self.send(&step.action))
     }
@@ -64,6 +71,7 @@ impl Sender<'_> {
                 return program.map_or(Ok(()), |id| self.send_all(&self.plan.programs[id.index()]));
             }
             Action::Choice(ref choice) => {
+                self.has_chosen_again = true;
                 let chosen = choice.chosen(&self.plan.layout, self.values)?;
                 return self.send_all(chosen);
             }

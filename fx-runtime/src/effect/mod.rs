@@ -2,6 +2,7 @@
 
 mod active;
 mod apply;
+mod constant_table;
 mod convert;
 mod parameters;
 mod plan;
@@ -19,6 +20,7 @@ use std::sync::Arc;
 use fx_ir::effect as ir;
 
 pub use active::{ActivePass, ActiveTechnique};
+pub use constant_table::{Constant, Location};
 pub use convert::{FromParameter, ToParameter, Transposed};
 pub use parameters::{BlockRecorder, EffectPool, Owner, ParameterBlock, ParameterHandle, ParameterKey};
 pub use states::{AssignedState, AssignedValue};
