@@ -3,6 +3,7 @@
 mod binary;
 mod check;
 mod cli;
+mod draw;
 mod query;
 mod render;
 #[cfg(feature = "wgpu")]
@@ -38,6 +39,7 @@ Exit status: 0 on success, 1 for a fault in the input, 2 for a wrong call.";
 enum Command {
     #[command(flatten)]
     Render(render::Command),
+    Draw(draw::Arguments),
     Check(check::Arguments),
     #[command(flatten)]
     Query(query::Command),
@@ -66,6 +68,7 @@ fn main() -> ExitCode {
 fn run(command: Command) -> Outcome {
     match command {
         Command::Render(command) => command.run(),
+        Command::Draw(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),
         Command::Query(command) => command.run(),
         Command::Binary(command) => command.run(),

@@ -1,0 +1,106 @@
+//! The JSON that describes a draw, and the files that it names.
+
+use std::collections::{BTreeMap, HashMap};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use fx_ir::state::State;
+use fx_runtime::{Device, Effect, TextureHandle};
+use fx_scene::{DiskAssets, Limits, Mesh, MeshData, TextureData};
+use serde::Deserialize;
+
+use crate::cli::{Context, Outcome, Stop};
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Setup {
+    #[serde(default)]
+    technique: usize,
+    pub(super) mesh: PathBuf,
+    pub(super) size: [u32; 2],
+    /// Red, green, blue and alpha.
+    #[serde(default)]
+    pub(super) clear: [u8; 4],
+    #[serde(default)]
+    parameters: BTreeMap<String, Value>,
+    /// By `State` or `State[index]`.
+    #[serde(default)]
+    device: BTreeMap<String, Value>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a number, a list of numbers or the name of a texture file")]
+enum Value {
+    Number(f64),
+    Numbers(Vec<f64>),
+    Texture(PathBuf),
+}
+
+impl Setup {
+    pub(super) fn read(path: &Path) -> Outcome<Self> {
+        let text = fs::read_to_string(path).context(format_args!("cannot read `{}`", path.display()))?;
+        serde_json::from_str(text.trim_start_matches('\u{FEFF}')).context(path.display())
+    }
+
+    pub(super) fn apply(&self, effect: &mut Effect, device: &mut Device, assets: &mut Assets) -> Outcome {
+        effect.set_technique(self.technique)?;
+        for (name, value) in &self.parameters {
+            match value {
+                Value::Number(number) => effect.set(name.as_str(), *number)?,
+                Value::Numbers(numbers) => effect.set(name.as_str(), numbers.as_slice())?,
+                Value::Texture(file) => effect.set(name.as_str(), assets.texture(file, device)?)?,
+            }
+        }
+        for (key, value) in &self.device {
+            let (state, index) = parse_state(key).ok_or_else(|| Stop::fault(format_args!("`{key}` is not a state")))?;
+            match (state, value) {
+                (State::Texture, Value::Texture(file)) => {
+                    let texture = assets.texture(file, device)?;
+                    device.set_texture(index, texture)?;
+                }
+                (State::Texture, _) => return Err(Stop::fault(format_args!("`{key}` takes the name of a file"))),
+                (_, Value::Number(number)) => device.set_state(state, index, *number)?,
+                _ => return Err(Stop::fault(format_args!("`{key}` takes one number"))),
+            }
+        }
+        Ok(())
+    }
+}
+
+fn parse_state(key: &str) -> Option<(State, u32)> {
+    let (name, index) = match key.split_once('[') {
+        Some((name, rest)) => (name, rest.strip_suffix(']')?.parse().ok()?),
+        None => (key, 0),
+    };
+    Some((State::from_name(name)?, index))
+}
+
+/// Loads files from one folder, each texture once.
+pub(super) struct Assets {
+    folder: PathBuf,
+    textures: HashMap<PathBuf, TextureHandle>,
+}
+
+impl Assets {
+    pub(super) fn new(folder: PathBuf) -> Self {
+        Self { folder, textures: HashMap::new() }
+    }
+
+    pub(super) fn mesh(&self, file: &Path, device: &mut Device) -> Outcome<Mesh> {
+        let path = self.folder.join(file);
+        let mesh = MeshData::load(&path, &DiskAssets::new(), &Limits::default());
+        Ok(mesh.context(format_args!("cannot load `{}`", path.display()))?.upload(device)?)
+    }
+
+    /// It has every mipmap level, as a texture that D3DX loads does.
+    fn texture(&mut self, file: &Path, device: &mut Device) -> Outcome<TextureHandle> {
+        let path = self.folder.join(file);
+        if let Some(&texture) = self.textures.get(&path) {
+            return Ok(texture);
+        }
+        let data = TextureData::load(&path, &DiskAssets::new(), &Limits::default());
+        let texture = data.context(format_args!("cannot load `{}`", path.display()))?.with_mipmaps().upload(device)?;
+        self.textures.insert(path, texture);
+        Ok(texture)
+    }
+}
