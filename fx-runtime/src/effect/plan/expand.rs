@@ -120,6 +120,8 @@ impl<'a> Expander<'a> {
             if !state.indices().contains(index) || sampler.is_some() && state.group() != Group::Sampler {
                 return Err(invalid(format_args!("`{state}` cannot have the index {index}")));
             }
+            // D3DX sends the one as the other, and effects were made to look right under D3DX.
+            let state = if state == State::CcwStencilFail { State::StencilFail } else { state };
             self.setting(state, index, value, nodes)?;
         }
         self.depth -= 1;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fx_ir::effect::{Class, Numeric, ParameterId, Shape, Type};
+use fx_ir::effect::{Class, Numeric, ParameterId, Scalar, Shape, Type};
 use fx_ir::state::{LightKind, State};
 
 use super::{FormulaId, Layout};
@@ -43,7 +43,11 @@ impl Operand {
             _ if n >= self.count => 0.0,
             Source::Literal(numbers) => numbers[n],
             Source::Cells(_, first) => layout.number(&values.data.cells, first + n),
-            Source::Formula(formula) => values.results(layout, *formula)[n],
+            Source::Formula(formula) => match (values.results(layout, *formula)[n], &self.ty.shape) {
+                // It is a float before it is a state, so 179.999998 comes to 180.
+                (number, Shape::Numeric(Numeric { scalar: Scalar::Float, .. })) => f64::from(number as f32),
+                (number, _) => number,
+            },
         }
     }
 

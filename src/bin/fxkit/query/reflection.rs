@@ -50,10 +50,9 @@ struct Variable<'a> {
 impl<'a> Reflection<'a> {
     pub(super) fn of(effect: &'a Effect) -> Self {
         let parameters = effect.parameters.iter().map(|parameter| Variable {
-            shared: parameter.shared,
             value: values(&parameter.ty, &parameter.initial),
             annotations: annotations(&parameter.annotations),
-            ..Variable::declared(&parameter.name, parameter.semantic.as_deref(), &parameter.ty)
+            ..Variable::declared(&parameter.name, parameter.semantic.as_deref(), &parameter.ty, parameter.shared)
         });
         let techniques = effect.techniques.iter().map(|technique| Technique {
             name: technique.name.as_deref(),
@@ -67,8 +66,8 @@ impl<'a> Reflection<'a> {
 }
 
 impl<'a> Variable<'a> {
-    fn declared(name: &'a str, semantic: Option<&'a str>, ty: &'a Type) -> Self {
-        let common = Self { name, semantic, elements: ty.elements.unwrap_or(0), ..Self::default() };
+    fn declared(name: &'a str, semantic: Option<&'a str>, ty: &'a Type, shared: bool) -> Self {
+        let common = Self { name, semantic, shared, elements: ty.elements.unwrap_or(0), ..Self::default() };
         match &ty.shape {
             Shape::Numeric(numeric) => {
                 let class = match numeric.class {
@@ -81,7 +80,7 @@ impl<'a> Variable<'a> {
             }
             Shape::Object(object) => Self { class: "object", r#type: object.name(), ..common },
             Shape::Struct(members) => {
-                let members = members.iter().map(|it| Self::declared(&it.name, it.semantic.as_deref(), &it.ty));
+                let members = members.iter().map(|it| Self::declared(&it.name, it.semantic.as_deref(), &it.ty, shared));
                 Self { class: "struct", r#type: "void", members: members.collect(), ..common }
             }
         }
@@ -91,7 +90,7 @@ impl<'a> Variable<'a> {
 fn annotations(list: &[Annotation]) -> Vec<Variable<'_>> {
     let variables = list
         .iter()
-        .map(|it| Variable { value: values(&it.ty, &it.value), ..Variable::declared(&it.name, None, &it.ty) });
+        .map(|it| Variable { value: values(&it.ty, &it.value), ..Variable::declared(&it.name, None, &it.ty, false) });
     variables.collect()
 }
 
