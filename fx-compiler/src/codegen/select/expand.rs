@@ -1,0 +1,135 @@
+//! Rewrites in the IR what a profile has no instruction for, and unrolls loops. The builder folds the outcome afresh.
+
+use fx_bytecode::shader::Models;
+use fx_ir::shader::{Builder, Function, Lookup, Op, Operation, Repeat, Rewrite, Statement, Vector};
+
+use super::{Plan, series};
+use crate::codegen::target::Target;
+
+/// How many statements unrolling may add to one shader.
+const UNROLLING_BUDGET: usize = 16384;
+/// About what `rep`, `endrep` and a counter cost.
+const LOOP_OVERHEAD: usize = 6;
+
+pub(super) fn expand(function: &Function, target: Target, plan: Plan) -> Function {
+    // The builder numbers uniforms in the order in which it meets them, which is theirs here.
+    let cells = function.uniforms.iter().map(|uniform| uniform.cells).collect();
+    function.rewritten(&mut Expansion { target, plan, cells, budget: UNROLLING_BUDGET })
+}
+
+struct Expansion {
+    target: Target,
+    plan: Plan,
+    /// The size of each uniform.
+    cells: Vec<u32>,
+    budget: usize,
+}
+
+impl Rewrite for Expansion {
+    fn operation(&mut self, builder: &mut Builder, operation: Operation) -> Option<Vector> {
+        let mut is_settled = true;
+        operation.for_each_operand(|operand| is_settled &= self.is_settled(builder, operand));
+        match operation {
+            _ if is_settled => None,
+            Operation::Map(op, operands) => self.componentwise(builder, op, operands),
+            Operation::Lookup(lookup) if self.target.is(Models::PS) => self.choose(builder, lookup),
+            _ => None,
+        }
+    }
+
+    fn unrolls(&mut self, repeat: &Repeat, rounds: u32) -> bool {
+        let body = Contents::of(&repeat.body);
+        let added = body.statements.max(1) * (rounds as usize).saturating_sub(1);
+        let is_wanted = self.plan.unrolls
+            || added <= LOOP_OVERHEAD
+            || body.has_lookup && self.target.is(Models::PS)
+            || body.loops >= self.target.limits.nesting;
+        let unrolls = is_wanted && added <= self.budget;
+        self.budget -= if unrolls { added } else { 0 };
+        unrolls
+    }
+}
+
+impl Expansion {
+    /// Whether the compiler or the preshader knows these values, so that the shader need not compute with them.
+    fn is_settled(&self, builder: &Builder, values: Vector) -> bool {
+        values
+            .iter()
+            .all(|&value| builder.constant(value).is_some() || self.plan.preshades && builder.is_invariant(value))
+    }
+
+    fn componentwise(&self, builder: &mut Builder, op: Op, [x, y, z]: [Vector; 3]) -> Option<Vector> {
+        Some(match op {
+            Op::Divide => {
+                let reciprocal = builder.reciprocal(y);
+                builder.multiply(x, reciprocal)
+            }
+            Op::Lerp if self.is_settled(builder, x) && self.is_settled(builder, y) => {
+                let span = builder.subtract(y, x);
+                builder.multiply_add(span, z, x)
+            }
+            Op::Sin | Op::Cos if self.wants_series(x) => series::wave(builder, op, x),
+            Op::Asin | Op::Acos => series::arc(builder, op, x),
+            Op::Atan => series::angle(builder, x, Builder::ONE.into()),
+            Op::Atan2 => series::angle(builder, x, y),
+            _ => return None,
+        })
+    }
+
+    /// `sincos` takes one angle, and more slots than a polynomial takes for four.
+    fn wants_series(&self, angles: Vector) -> bool {
+        self.plan.avoids_sincos || self.target.is(Models::VS_1_1) || angles.iter().any(|&angle| angle != angles[0])
+    }
+
+    /// A pixel shader cannot index its constants, so it compares the index with that of each element.
+    fn choose(&mut self, builder: &mut Builder, lookup: Lookup) -> Option<Vector> {
+        let (first, stride) = (lookup.cells[0], lookup.stride.max(1));
+        let before = first / stride;
+        let count = before + self.cells[lookup.uniform.index()].saturating_sub(first).div_ceil(stride);
+        if count > u32::from(self.target.limits.constants) {
+            return None;
+        }
+        let indices: Vec<f64> = (0..count).map(|element| f64::from(element) - f64::from(before)).collect();
+        let mut chosen = Vector::splat(Builder::ZERO, lookup.used_cells().len());
+        for indices in indices.chunks(Vector::CAPACITY) {
+            let indices = builder.numbers(indices);
+            for (index, is_chosen) in indices.into_iter().zip(builder.equal(lookup.index, indices)) {
+                let element = builder.lookup(lookup.uniform, index, lookup.stride, lookup.used_cells());
+                chosen = builder.select(is_chosen, element, chosen);
+            }
+        }
+        Some(chosen)
+    }
+}
+
+/// What a block holds, at any depth.
+#[derive(Default)]
+pub(super) struct Contents {
+    pub statements: usize,
+    /// How deeply loops nest in it.
+    pub loops: u32,
+    has_lookup: bool,
+}
+
+impl Contents {
+    pub(super) fn of(block: &[Statement]) -> Self {
+        let mut contents = Self::default();
+        contents.add(block, 0);
+        contents
+    }
+
+    fn add(&mut self, block: &[Statement], loops: u32) {
+        self.statements += block.len();
+        self.loops = self.loops.max(loops);
+        for statement in block {
+            match statement {
+                Statement::Let { operation, .. } => self.has_lookup |= matches!(operation, Operation::Lookup(_)),
+                Statement::If(branch) => {
+                    self.add(&branch.accept, loops);
+                    self.add(&branch.reject, loops);
+                }
+                Statement::Repeat(repeat) => self.add(&repeat.body, loops + 1),
+            }
+        }
+    }
+}

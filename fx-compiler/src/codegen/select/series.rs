@@ -1,0 +1,61 @@
+//! Trigonometry by polynomials, since shaders have no instruction for most of it.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use fx_ir::shader::{Builder, Op, Vector};
+
+// Coefficients, the highest power first.
+
+/// `cos(x)` over `-π..=π`, in powers of `x²`. They are those of Microsoft's compiler, since noise that is hashed from a sine
+/// shows every digit.
+const COSINE: [f64; 6] = [-2.523_985_07e-7, 2.476_090_05e-5, -1.388_839_68e-3, 4.166_664_18e-2, -0.5, 1.0];
+/// `acos(x) / sqrt(1 - x)` over `0..=1`: Abramowitz and Stegun, 4.4.45.
+const ARCCOSINE: [f64; 4] = [-0.018_729_3, 0.074_261, -0.212_114_4, 1.570_728_8];
+/// `atan(x) / x` over `0..=1`, in powers of `x²`: Abramowitz and Stegun, 4.4.47.
+const ARCTANGENT: [f64; 5] = [0.020_835_1, -0.085_133, 0.180_141, -0.330_299_5, 0.999_866];
+
+fn polynomial(builder: &mut Builder, coefficients: &[f64], x: Vector) -> Vector {
+    coefficients.iter().fold(Builder::ZERO.into(), |sum, &coefficient| builder.multiply_add(sum, x, coefficient))
+}
+
+/// The sine or the cosine.
+pub(super) fn wave(builder: &mut Builder, op: Op, angle: Vector) -> Vector {
+    let turns = builder.multiply_add(angle, TAU.recip(), if op == Op::Sin { 0.25 } else { 0.5 });
+    let turn = builder.fract(turns);
+    let reduced = builder.multiply_add(turn, TAU, -PI);
+    let square = builder.multiply(reduced, reduced);
+    polynomial(builder, &COSINE, square)
+}
+
+/// The arcsine or the arccosine.
+pub(super) fn arc(builder: &mut Builder, op: Op, x: Vector) -> Vector {
+    let size = builder.abs(x);
+    let rest = builder.subtract(1.0, size);
+    let (factor, root) = (polynomial(builder, &ARCCOSINE, size), builder.sqrt(rest));
+    let acute = builder.multiply(factor, root);
+    if op == Op::Asin {
+        let angle = builder.subtract(FRAC_PI_2, acute);
+        return reflected(builder, angle, 0.0, [x, Builder::ZERO.into()]);
+    }
+    reflected(builder, acute, PI, [x, Builder::ZERO.into()])
+}
+
+/// The angle of the point (x, y).
+pub(super) fn angle(builder: &mut Builder, y: Vector, x: Vector) -> Vector {
+    let (rise, run) = (builder.abs(y), builder.abs(x));
+    let (shorter, longer) = (builder.min(rise, run), builder.max(rise, run));
+    let scale = builder.reciprocal(longer);
+    let slope = builder.multiply(shorter, scale);
+    let square = builder.multiply(slope, slope);
+    let factor = polynomial(builder, &ARCTANGENT, square);
+    let in_octant = builder.multiply(slope, factor);
+    let in_quadrant = reflected(builder, in_octant, FRAC_PI_2, [run, rise]);
+    let in_half = reflected(builder, in_quadrant, PI, [x, Builder::ZERO.into()]);
+    reflected(builder, in_half, 0.0, [y, Builder::ZERO.into()])
+}
+
+/// `whole - angle` where `left < right`, else `angle`.
+fn reflected(builder: &mut Builder, angle: Vector, whole: f64, [left, right]: [Vector; 2]) -> Vector {
+    let (is_less, opposite) = (builder.less(left, right), builder.subtract(whole, angle));
+    builder.select(is_less, opposite, angle)
+}
