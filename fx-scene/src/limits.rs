@@ -20,6 +20,10 @@ pub struct Limits {
     pub triangles: usize,
     /// The frames, nodes, materials and other parts of a mesh file.
     pub mesh_parts: usize,
+    /// The bytes in a scene's file.
+    pub scene_size: usize,
+    /// The objects, the targets and the passes in a scene, each.
+    pub scene_parts: usize,
     /// How deep frames, nodes, script loops and post effects nest.
     pub nesting: usize,
     /// The commands that one run of an effect's scripts carries out, loops included.
@@ -37,6 +41,8 @@ impl Default for Limits {
             vertices: 1 << 21,
             triangles: 1 << 22,
             mesh_parts: 1 << 18,
+            scene_size: 4 << 20,
+            scene_parts: 4096,
             nesting: 128,
             script_steps: 1 << 14,
         }

@@ -1,12 +1,15 @@
 //! Where assets come from, and why they fail to load.
 
 mod disk;
+mod store;
 
 use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
 pub use disk::DiskAssets;
+pub use store::Assets;
+pub(crate) use store::Fit;
 
 /// A store of files: a disk, memory, or a game's archive.
 pub trait AssetSource {

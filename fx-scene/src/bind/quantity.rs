@@ -1,0 +1,261 @@
+//! The things that a parameter can be bound to, and their present values.
+
+use fx_runtime::TextureHandle;
+use glam::{Mat4, Vec2, Vec3, Vec4};
+
+use super::matrix::{Chain, Space};
+use crate::frame::LightKey;
+use crate::{Frame, Light, LightKind, Material, Subject, Viewpoint};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Quantity {
+    /// A matrix of the camera or of a light, through one of the subject's joints.
+    Matrix {
+        chain: Chain,
+        light: Option<LightKey>,
+        joint: usize,
+    },
+    Position(Anchor, Space),
+    Direction(Anchor, Space),
+    Light(LightKey, LightField),
+    Material(MaterialField),
+    Bounds(BoundsField),
+    Global(Global),
+    Texture(TextureSource),
+    /// It is set once.
+    Constant(Vec4),
+}
+
+/// What has a place and an aim.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Anchor {
+    Camera,
+    Subject,
+    Light(LightKey),
+    /// A light, facing the other way: its direction points at the light.
+    TowardLight(LightKey),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum LightField {
+    Color,
+    Range,
+    InnerAngle,
+    OuterAngle,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum MaterialField {
+    Diffuse,
+    Ambient,
+    Specular,
+    Emissive,
+    Power,
+    Opacity,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum BoundsField {
+    Min,
+    Max,
+    Size,
+    Center,
+    Radius,
+    Diameter,
+    SphereMin,
+    SphereMax,
+    Joints,
+    HasTexture,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Global {
+    Time,
+    LastTime,
+    ElapsedTime,
+    FrameNumber,
+    ViewportSize,
+    ViewportWidth,
+    ViewportHeight,
+    PixelSize,
+    NearFar,
+    Ambient,
+    LightCount(LightKind),
+    ShadowCount,
+    Pointer,
+    Button,
+    ResetPulse,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum TextureSource {
+    Subject,
+    /// The subject's texture, but only when that is the picture which a filter works on.
+    FilterInput,
+    Environment,
+    ShadowMap(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Reading {
+    Matrix(Mat4),
+    Vector(Vec4),
+    Texture(Option<TextureHandle>),
+}
+
+/// All that quantities are read from, apart from the subject.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a> {
+    pub(crate) frame: &'a Frame,
+    /// The camera, unless `RenderPort` chose a light.
+    pub(crate) viewpoint: Viewpoint,
+    /// The light that counts as number 0.
+    pub(crate) first_light: usize,
+    pub(crate) reset: bool,
+    /// The picture that a filter works on.
+    pub(crate) input: Option<TextureHandle>,
+}
+
+impl Context<'_> {
+    fn light(&self, key: &LightKey) -> Option<&Light> {
+        key.find(self.frame, self.first_light)
+    }
+
+    fn world_to(&self, space: Space, subject: &Subject) -> Mat4 {
+        match space {
+            Space::Object => subject.world.inverse_or_zero(),
+            _ => Chain::new(Space::World, space).matrix(subject.world, &self.viewpoint),
+        }
+    }
+
+    /// The position and the direction in the world.
+    fn pose(&self, anchor: &Anchor, subject: &Subject) -> Option<(Vec3, Vec3)> {
+        match anchor {
+            Anchor::Camera => Some((self.viewpoint.position(), self.viewpoint.direction())),
+            Anchor::Subject => Some((subject.world.w_axis.truncate(), subject.world.z_axis.truncate())),
+            Anchor::Light(key) => self.light(key).map(|light| (light.position, light.direction())),
+            Anchor::TowardLight(key) => self.light(key).map(|light| (light.position, -light.direction())),
+        }
+    }
+}
+
+impl Quantity {
+    pub(crate) const fn matrix(from: Space, to: Space) -> Self {
+        Self::Matrix { chain: Chain::new(from, to), light: None, joint: 0 }
+    }
+
+    pub(crate) fn depends_on_subject(&self) -> bool {
+        match self {
+            Self::Matrix { chain, .. } => chain.from == Space::Object,
+            Self::Position(anchor, space) | Self::Direction(anchor, space) => {
+                *anchor == Anchor::Subject || *space == Space::Object
+            }
+            Self::Material(_) | Self::Bounds(_) | Self::Texture(TextureSource::Subject) => true,
+            Self::Light(..) | Self::Global(_) | Self::Texture(_) | Self::Constant(_) => false,
+        }
+    }
+
+    /// Its value, unless the host has none.
+    pub(crate) fn read(&self, context: &Context, subject: &Subject) -> Option<Reading> {
+        let vector = match self {
+            Self::Matrix { chain, light, joint } => {
+                let viewpoint =
+                    light.as_ref().map_or(Some(context.viewpoint), |key| context.light(key).map(Light::viewpoint))?;
+                let world = *subject.joints.get(*joint).unwrap_or(&subject.world);
+                return Some(Reading::Matrix(chain.matrix(world, &viewpoint)));
+            }
+            Self::Texture(source) => return source.read(context, subject).map(|found| Reading::Texture(Some(found))),
+            Self::Position(anchor, space) => {
+                context.world_to(*space, subject) * context.pose(anchor, subject)?.0.extend(1.0)
+            }
+            Self::Direction(anchor, space) => {
+                let direction = context.world_to(*space, subject).transform_vector3(context.pose(anchor, subject)?.1);
+                direction.normalize_or_zero().extend(0.0)
+            }
+            Self::Light(key, field) => field.read(context.light(key)?),
+            Self::Material(field) => field.read(subject.material?),
+            Self::Bounds(field) => field.read(subject),
+            Self::Global(global) => global.read(context),
+            Self::Constant(vector) => *vector,
+        };
+        Some(Reading::Vector(vector))
+    }
+}
+
+impl TextureSource {
+    fn read(self, context: &Context, subject: &Subject) -> Option<TextureHandle> {
+        match self {
+            Self::Subject => subject.texture,
+            Self::FilterInput => context.input,
+            Self::Environment => context.frame.environment,
+            Self::ShadowMap(index) => context.frame.shadow_maps.get(index).copied(),
+        }
+    }
+}
+
+impl LightField {
+    fn read(self, light: &Light) -> Vec4 {
+        match self {
+            Self::Color => light.color.extend(1.0),
+            Self::Range => Vec4::splat(light.range),
+            Self::InnerAngle => Vec4::splat(light.inner_angle.to_radians()),
+            Self::OuterAngle => Vec4::splat(light.outer_angle.to_radians()),
+        }
+    }
+}
+
+impl MaterialField {
+    pub(crate) fn read(self, material: &Material) -> Vec4 {
+        match self {
+            Self::Diffuse | Self::Ambient => material.diffuse,
+            Self::Specular => material.specular.extend(1.0),
+            Self::Emissive => material.emissive.extend(0.0),
+            Self::Power => Vec4::splat(material.power),
+            Self::Opacity => Vec4::splat(material.diffuse.w),
+        }
+    }
+}
+
+impl BoundsField {
+    fn read(self, subject: &Subject) -> Vec4 {
+        let bounds = subject.bounds;
+        match self {
+            Self::Min => bounds.min.extend(1.0),
+            Self::Max => bounds.max.extend(1.0),
+            Self::Size => (bounds.max - bounds.min).extend(0.0),
+            Self::Center => bounds.center().extend(1.0),
+            Self::Radius => Vec4::splat(bounds.radius()),
+            Self::Diameter => Vec4::splat(2.0 * bounds.radius()),
+            Self::SphereMin => (bounds.center() - bounds.radius()).extend(1.0),
+            Self::SphereMax => (bounds.center() + bounds.radius()).extend(1.0),
+            Self::Joints => Vec4::splat(subject.joints.len().max(1) as f32),
+            Self::HasTexture => Vec4::splat(subject.texture.is_some().into()),
+        }
+    }
+}
+
+impl Global {
+    fn read(self, context: &Context) -> Vec4 {
+        let Context { frame, viewpoint, .. } = context;
+        let size = Vec2::from(frame.size.map(|length| length as f32));
+        let pair = |first: Vec2, second: Vec2| Vec4::from((first, second));
+        let pointer = &frame.pointer;
+        Vec4::splat(match self {
+            Self::Time => frame.time,
+            Self::LastTime => frame.last_time,
+            Self::ElapsedTime => frame.time - frame.last_time,
+            Self::FrameNumber => frame.number as f32,
+            Self::ViewportWidth => size.x,
+            Self::ViewportHeight => size.y,
+            Self::LightCount(kind) => frame.lights_of(kind).count() as f32,
+            Self::ShadowCount => frame.shadow_maps.len() as f32,
+            Self::ResetPulse => context.reset.into(),
+            Self::ViewportSize => return pair(size, size.recip()),
+            Self::PixelSize => return pair(size.recip(), size),
+            Self::NearFar => return Vec4::new(viewpoint.near, viewpoint.far, 0.0, 0.0),
+            Self::Ambient => return frame.ambient.extend(1.0),
+            Self::Pointer => return pair(pointer.position, Vec2::new(frame.time, 0.0)),
+            Self::Button => return pair(pointer.press_position, Vec2::new(pointer.is_down.into(), pointer.press_time)),
+        })
+    }
+}

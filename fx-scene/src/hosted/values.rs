@@ -1,0 +1,128 @@
+//! Values and bindings that the host gives to parameters.
+
+use std::sync::Arc;
+
+use fx_ir::effect::{Class, ParameterId};
+use fx_parser::Report;
+use fx_runtime::{ParameterHandle, TextureHandle, ToParameter};
+
+use super::HostedEffect;
+use crate::annotation::{Annotations, numeric};
+use crate::bind::{self, BindKey, Provider};
+use crate::error::Wording;
+use crate::{Frame, Result, Subject};
+
+/// A value for a parameter whose type is known only at run time, as from a file, a command line or a control.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// Numbers in reading order, with bools as 0 and 1. One fills a whole vector, and too few leave the rest as it is.
+    Numbers(Vec<f64>),
+    /// A string. To a [`Scene`](crate::Scene), it is also the name of a target or a file for a texture.
+    Text(String),
+    /// A texture.
+    Texture(TextureHandle),
+}
+
+impl Value {
+    pub(crate) fn as_numbers(&self) -> Option<&[f64]> {
+        if let Self::Numbers(numbers) = self { Some(numbers) } else { None }
+    }
+}
+
+impl HostedEffect {
+    /// Sets a parameter or a part of one, such as `Lights[0].Color`, in place of any binding, file or target that it had.
+    ///
+    /// The value lasts into a [`successor`](Self::successor). Functions that read the parameter fill their textures again.
+    ///
+    /// # Errors
+    /// If there is no such parameter, or the value does not suit its type.
+    pub fn set_value(&mut self, name: &str, value: &Value) -> Result<()> {
+        let (parameter, part) = self.part(name)?;
+        match value {
+            Value::Numbers(numbers) => self.set_numbers(parameter, &part, numbers)?,
+            Value::Text(text) => self.effect.set(&part, text)?,
+            Value::Texture(texture) => self.effect.set(&part, texture)?,
+        }
+        self.release(parameter, &part);
+        self.values.retain(|known| known.0 != name);
+        self.values.push((name.to_owned(), value.clone()));
+        Ok(())
+    }
+
+    fn set_numbers(&mut self, parameter: ParameterId, part: &ParameterHandle, numbers: &[f64]) -> Result<()> {
+        let (ty, cells) = (part.ty(), part.ty().cell_count() as usize);
+        if numbers.len() > cells || numbers.is_empty() {
+            let (path, given) = (part.path(), numbers.len());
+            return Err(
+                Report::error(format!("`{path}` is a {ty}, which holds {cells} numbers and not {given}")).into()
+            );
+        }
+        let is_vector = ty.elements.is_none() && numeric(ty).is_some_and(|ty| ty.class == Class::Vector);
+        let mut numbers = if is_vector && numbers.len() == 1 { vec![numbers[0]; cells] } else { numbers.to_vec() };
+        let annotations = &self.effect.compiled().parameters[parameter].annotations;
+        let length = numbers.iter().map(|number| number * number).sum::<f64>().sqrt();
+        if is_vector && length > 0.0 && annotations.flag(&["SasNormalize", "Normalize"]) == Some(true) {
+            numbers.iter_mut().for_each(|number| *number /= length);
+        }
+        Ok(self.effect.set(part, numbers)?)
+    }
+
+    /// The present numbers of a parameter or a part of one, in reading order. With no such part, there are none.
+    pub fn numbers(&self, name: &str) -> Vec<f64> {
+        self.effect.get(name).unwrap_or_default()
+    }
+
+    /// Whether each run sets this parameter.
+    pub fn is_bound(&self, name: &str) -> bool {
+        bind::part(&self.effect, name).is_some_and(|(parameter, _)| self.bindings.has(parameter))
+    }
+
+    /// Stops setting a parameter or a part of one, so that the host can do so through [`effect_mut`](Self::effect_mut).
+    ///
+    /// # Errors
+    /// If there is no such parameter.
+    pub fn unbind(&mut self, name: &str) -> Result<()> {
+        self.part(name).map(|(parameter, part)| self.release(parameter, &part))
+    }
+
+    /// Has `provide` set what `key` names, when a run begins and before each draw. Says how many parts that is.
+    ///
+    /// ```
+    /// # use fx_scene::{BindKey, HostedEffect};
+    /// # fn bind(effect: &mut HostedEffect) {
+    /// effect.bind(BindKey::Semantic("WIND".into()), |frame, _subject| glam::Vec3::X * frame.time.sin());
+    /// # }
+    /// ```
+    pub fn bind<V: ToParameter>(
+        &mut self,
+        key: BindKey,
+        provide: impl Fn(&Frame, &Subject) -> V + Send + Sync + 'static,
+    ) -> usize {
+        self.add_provider(key, Arc::new(move |effect, part, frame, subject| effect.set(part, provide(frame, subject))))
+    }
+
+    pub(super) fn add_provider(&mut self, key: BindKey, provider: Provider) -> usize {
+        let parts = self.bindings.find(&self.effect, &key);
+        for (parameter, part) in &parts {
+            self.release(*parameter, part);
+            self.bindings.add_provider(*parameter, part.clone(), provider.clone());
+        }
+        self.providers.retain(|known| known.0 != key);
+        self.providers.push((key, provider));
+        parts.len()
+    }
+
+    pub(crate) fn part(&self, name: &str) -> Result<(ParameterId, ParameterHandle)> {
+        bind::part(&self.effect, name).ok_or_else(|| {
+            let names = self.effect.compiled().parameters.iter().map(|parameter| &*parameter.name);
+            let report = Report::error(format!("`{}` has no parameter `{name}`", self.path.display()));
+            report.suggest(name, names).into()
+        })
+    }
+
+    fn release(&mut self, parameter: ParameterId, part: &ParameterHandle) {
+        self.bindings.remove(parameter, part);
+        self.supply.yield_to_host(parameter, part);
+    }
+}

@@ -1,0 +1,233 @@
+//! Draws a scene's passes.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use fx_ir::state::{AddressMode, ArgumentSource, FillMode, MaterialSource, StageOperation, State};
+use fx_parser::Report;
+use fx_runtime::{Clear, Device, Draw, Surface, Targets, TextureHandle};
+use glam::Mat4;
+
+use super::crew::Crew;
+use super::stage::{ObjectsPass, Output, Pass, Stage};
+use super::{BACKGROUND, DEPTH, PassEvent};
+use crate::hosted::{Assigned, FixedFunction, QuadHost, Run, with_states};
+use crate::script::{Command, Destination};
+use crate::supply::Target;
+use crate::{Frame, HostedEffect, Mesh, MmdDraw, MmdPass, Result, ScriptOrder, Subject};
+
+pub(super) type Observe<'a> = &'a mut dyn FnMut(&mut Device, &PassEvent<'_>);
+
+/// One frame that is being drawn.
+pub(super) struct Drawing<'a> {
+    pub(super) stage: &'a Stage,
+    pub(super) targets: &'a [Target],
+    pub(super) quad: &'a Mesh,
+    /// With the name of every target.
+    pub(super) observer: Option<(Observe<'a>, Vec<(Arc<str>, TextureHandle)>)>,
+    /// Post effects that each draw what is beneath them twice would take exponential time.
+    pub(super) passes_left: usize,
+}
+
+/// Some passes from the first on, with the effects that they can reach.
+pub(super) struct Layer<'a> {
+    pub(super) passes: &'a [Pass],
+    pub(super) effects: &'a mut [HostedEffect],
+    pub(super) has_background: bool,
+}
+
+impl Drawing<'_> {
+    pub(super) fn layer(&mut self, device: &mut Device, frame: &Frame, layer: &mut Layer) -> Result<()> {
+        let too_many = || Report::error("the post effects draw what is beneath them too many times");
+        self.passes_left = self.passes_left.checked_sub(layer.passes.len() + 1).ok_or_else(too_many)?;
+        let Layer { passes, ref mut effects, has_background } = *layer;
+        let last_post = passes.iter().rposition(|pass| matches!(pass, Pass::Post { .. }));
+        if last_post.is_none() && has_background {
+            self.background(device)?;
+        }
+        for (index, pass) in passes.iter().enumerate().skip(last_post.unwrap_or(0)) {
+            match pass {
+                Pass::Objects(pass) => {
+                    self.to(device, &pass.output, |this, device| this.objects(device, frame, pass, effects))?
+                }
+                Pass::Quad { effect, output } => {
+                    self.to(device, output, |this, device| this.quad(device, frame, &mut effects[*effect], None))?;
+                }
+                Pass::Post { effect, input } => {
+                    let (effects, own) = effects.split_at_mut(*effect);
+                    self.post(
+                        device,
+                        frame,
+                        &mut own[0],
+                        *input,
+                        Layer { passes: &passes[..index], effects, has_background },
+                    )?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn background(&self, device: &mut Device) -> Result<()> {
+        if let Some(color) = self.stage.background {
+            device.clear(&Clear { color: Some(color.into()), ..Clear::default() })?;
+        }
+        let Some(texture) = self.stage.backdrop else { return Ok(()) };
+        let subject = Subject { texture: Some(texture), ..Subject::new(Mat4::IDENTITY) };
+        let copy = [
+            (State::ZEnable, 0),
+            (State::ColorOp, StageOperation::SelectArg1.into()),
+            (State::ColorArg1, ArgumentSource::Texture.into()),
+            (State::AddressU, AddressMode::Clamp.into()),
+            (State::AddressV, AddressMode::Clamp.into()),
+        ];
+        with_states(device, copy, |device| {
+            FixedFunction::draw_quad(device, &self.quad.whole(), &subject, Assigned::empty())
+        })
+    }
+
+    /// Runs `job` on the targets of `output`.
+    fn to(
+        &mut self,
+        device: &mut Device,
+        output: &Output,
+        job: impl FnOnce(&mut Self, &mut Device) -> Result<()>,
+    ) -> Result<()> {
+        let home = Destination::of(device);
+        if !output.colors.is_empty() {
+            let surface = |index: Option<&usize>| self.targets[*index?].texture().map(Surface::from);
+            let colors = std::array::from_fn(|slot| surface(output.colors.get(slot)));
+            home.switch(device, Targets { colors, depth_stencil: surface(output.depth.as_ref()) })?;
+        }
+        if let Some(color) = output.clear {
+            device.clear(&Clear::all(color.into()))?;
+        }
+        job(self, device).and(home.restore(device))
+    }
+
+    fn objects(
+        &mut self,
+        device: &mut Device,
+        frame: &Frame,
+        pass: &ObjectsPass,
+        effects: &mut [HostedEffect],
+    ) -> Result<()> {
+        let light = pass.light.and_then(|index| frame.lights.get(index));
+        let from_light = light.map(|light| Frame { viewpoint: light.viewpoint(), ..frame.clone() });
+        let frame = from_light.as_ref().unwrap_or(frame);
+        for object in &pass.objects {
+            // The white that was made for a shader's sake must not hide the material.
+            let has_colors = self.stage.models[self.stage.objects[*object].model].has_colors;
+            device.set_state(
+                State::DiffuseMaterialSource,
+                0,
+                if has_colors { MaterialSource::Diffuse } else { MaterialSource::Material },
+            )?;
+            let Some(effect) = pass.effect.or(self.stage.objects[*object].effect).map(|index| &mut effects[index])
+            else {
+                self.plain(device, frame, *object, None)?;
+                continue;
+            };
+            // Objects whose effects lack the pass's technique take no part in it.
+            let Ok(technique) = pass.technique.as_ref().map(|name| effect.find_technique(name)).transpose() else {
+                continue;
+            };
+            let own = Some(*object);
+            if technique.is_some() || !effect.chooses_for_each_draw() {
+                let mut crew =
+                    Crew { path: effect.shared_path(), drawing: self, frame, own, subset: None, beneath: None };
+                effect.run_as(device, frame, Run { technique, input: None }, &mut crew)?;
+                continue;
+            }
+            for (index, (subject, _)) in self.stage.parts(*object).enumerate() {
+                let draw =
+                    MmdDraw { subset: index as u32, has_texture: subject.texture.is_some(), ..MmdDraw::default() };
+                let shadowed = || effect.technique_for(&MmdDraw { pass: MmdPass::ShadowedObject, ..draw });
+                let Some(technique) = effect.technique_for(&draw).or_else(shadowed) else {
+                    self.plain(device, frame, *object, Some(index))?;
+                    continue;
+                };
+                let mut crew =
+                    Crew { path: effect.shared_path(), drawing: self, frame, own, subset: Some(index), beneath: None };
+                effect.run_technique(device, frame, technique, &mut crew)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Draws an object, or one of its subsets, with no effect.
+    fn plain(&self, device: &mut Device, frame: &Frame, object: usize, subset: Option<usize>) -> Result<()> {
+        let states = [(State::SpecularEnable, 1), (State::FillMode, self.fill_mode(device))];
+        with_states(device, states, |device| {
+            self.parts(object, subset).try_for_each(|(subject, draw)| {
+                FixedFunction { viewpoint: &frame.viewpoint, subject: &subject, assigned: Assigned::empty() }
+                    .draw(device, &draw)
+            })
+        })
+    }
+
+    pub(super) fn parts(&self, object: usize, subset: Option<usize>) -> impl Iterator<Item = (Subject<'_>, Draw<'_>)> {
+        self.stage.parts(object).skip(subset.unwrap_or(0)).take(subset.map_or(usize::MAX, |_| 1))
+    }
+
+    pub(super) fn fill_mode(&self, device: &Device) -> u32 {
+        let present = device.state().word(State::FillMode, 0).filter(|_| !self.stage.wireframe);
+        present.unwrap_or(FillMode::Wireframe.into())
+    }
+
+    fn quad(
+        &mut self,
+        device: &mut Device,
+        frame: &Frame,
+        effect: &mut HostedEffect,
+        input: Option<TextureHandle>,
+    ) -> Result<()> {
+        let path = effect.shared_path();
+        let mut host =
+            QuadHost(|device: &mut Device, technique: &str, pass: &str| self.observe(device, &path, technique, pass));
+        effect.run_on_quad(device, frame, Run { technique: None, input }, &mut host)
+    }
+
+    fn post(
+        &mut self,
+        device: &mut Device,
+        frame: &Frame,
+        effect: &mut HostedEffect,
+        input: usize,
+        mut beneath: Layer,
+    ) -> Result<()> {
+        if is_filter(effect) {
+            let output = Output { colors: vec![input], depth: Some(DEPTH), clear: Some(BACKGROUND) };
+            self.to(device, &output, |this, device| this.layer(device, frame, &mut beneath))?;
+            return self.quad(device, frame, effect, self.targets[input].texture());
+        }
+        let (is_first, draws_beneath) = (effect.order() == ScriptOrder::Preprocess, effect.draws_beneath());
+        beneath.has_background &= !is_first;
+        if !draws_beneath && !is_first {
+            self.layer(device, frame, &mut beneath)?;
+        }
+        let mut crew = Crew {
+            path: effect.shared_path(),
+            drawing: self,
+            frame,
+            own: None,
+            subset: None,
+            beneath: Some(&mut beneath),
+        };
+        effect.run(device, frame, &mut crew)?;
+        if !draws_beneath && is_first { self.layer(device, frame, &mut beneath) } else { Ok(()) }
+    }
+
+    pub(super) fn observe(&mut self, device: &mut Device, effect: &Path, technique: &str, pass: &str) {
+        let Some((observe, names)) = &mut self.observer else { return };
+        let bound = device.state().targets().colors.into_iter().flatten();
+        let targets: Vec<_> =
+            bound.filter_map(|surface| names.iter().find(|row| row.1 == surface.texture).cloned()).collect();
+        observe(device, &PassEvent { effect, technique, pass, targets: &targets });
+    }
+}
+
+/// Whether a post effect has no script to tell it what to do with the picture.
+pub(super) fn is_filter(effect: &HostedEffect) -> bool {
+    effect.is_plain() && !effect.has_command(|command| *command == Command::DrawBuffer)
+}

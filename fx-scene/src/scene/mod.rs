@@ -1,0 +1,310 @@
+//! Scenes: a camera, lights, objects and passes, from a RON file or around a single effect.
+
+mod animation;
+mod crew;
+mod draw;
+mod format;
+mod load;
+mod model;
+mod outline;
+mod passes;
+mod preview;
+mod render;
+mod stage;
+mod values;
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::Arc;
+
+use fx_ir::effect as ir;
+use fx_ir::resource::{Semantic, TextureFormat};
+use fx_ir::shader::{Port, Stage as ShaderStage};
+use fx_parser::Report;
+use fx_runtime::{Device, Effect, EffectPool, StateSet, TextureHandle};
+use glam::{Vec2, Vec4};
+
+use crate::supply::{Target, TargetSize};
+use crate::{Assets, Camera, Error, Frame, HostedEffect, Light, Result, TextureData};
+use animation::Animation;
+use model::Model;
+use preview::Preview;
+use stage::Stage;
+use values::{Link, Track};
+
+/// What a host's loader gives for the path of an effect.
+pub type LoadedEffect = Result<Arc<ir::Effect>, Box<dyn std::error::Error + Send + Sync>>;
+
+/// The places of the targets that every scene has.
+const OUTPUT: usize = 0;
+const DEPTH: usize = 1;
+
+/// The colour of a picture in which nothing is drawn, unless the scene has its own.
+const BACKGROUND: Vec4 = Vec4::new(0.1, 0.11, 0.14, 1.0);
+
+/// A pass of an effect that has just drawn.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct PassEvent<'a> {
+    /// The effect's file.
+    pub effect: &'a Path,
+    /// The technique's name, or `#` and its index.
+    pub technique: &'a str,
+    /// The pass's name, or `#` and its index.
+    pub pass: &'a str,
+    /// The colour targets that it drew to, named as in [`Scene::targets`].
+    pub targets: &'a [(Arc<str>, TextureHandle)],
+}
+
+/// All that it takes to draw a frame, on one device. It stays there until [`destroy`](Self::destroy).
+///
+/// ```
+/// use fx_runtime::Device;
+/// use fx_scene::{Assets, LoadedEffect, Scene};
+///
+/// fn picture(device: &mut Device, compile: fn(&std::path::Path) -> LoadedEffect) -> fx_scene::Result<Vec<u8>> {
+///     let mut scene = Scene::open(device, "scenes/courtyard.ron", Assets::default(), compile)?;
+///     let output = scene.render(device, [640, 480], 0.0)?;
+///     let rgba = device.read_texture(output)?;
+///     scene.destroy(device);
+///     Ok(rgba)
+/// }
+/// ```
+#[derive(Debug)]
+pub struct Scene {
+    assets: Assets,
+    pool: EffectPool,
+    effects: Vec<HostedEffect>,
+    /// What the effects' vertex shaders read.
+    inputs: BTreeSet<Semantic>,
+    targets: Vec<Target>,
+    stage: Stage,
+    camera: Camera,
+    camera_animation: Vec<Animation>,
+    lights: Vec<Light>,
+    light_animations: Vec<Vec<Animation>>,
+    links: Vec<Link>,
+    tracks: Vec<Track>,
+    /// The last frame, or the first if none has been drawn.
+    frame: Frame,
+    has_drawn: bool,
+    wants_reset: bool,
+    preview: Option<Preview>,
+    /// The backdrop that the host gave.
+    picture: Option<TextureHandle>,
+    all_states: StateSet,
+    messages: Vec<Report>,
+}
+
+impl Scene {
+    /// Opens a scene if `path` ends in `.ron`. Any other file is an effect, which gets a scene that shows it.
+    ///
+    /// `load_effect` is called once for each effect's file.
+    ///
+    /// # Errors
+    /// If the scene or one of its effects is faulty. A mesh or texture that is missing only gives a warning.
+    pub fn open(
+        device: &mut Device,
+        path: impl AsRef<Path>,
+        assets: Assets,
+        mut load_effect: impl FnMut(&Path) -> LoadedEffect,
+    ) -> Result<Self> {
+        let (path, mut scene) = (path.as_ref(), Self::empty(assets));
+        let mut load = |path: &Path| {
+            let compiled = load_effect(path).map_err(|source| Error::Effect { path: path.to_owned(), source })?;
+            Ok(Effect::new(compiled)?)
+        };
+        let filled = match path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron")) {
+            true => load::read(&mut scene, device, path, &mut load),
+            false => load(path).and_then(|effect| scene.start_preview(device, effect, path)),
+        };
+        match filled {
+            Ok(()) => Ok(scene),
+            Err(error) => {
+                scene.destroy(device);
+                Err(error)
+            }
+        }
+    }
+
+    fn empty(assets: Assets) -> Self {
+        let frame = Frame::new([1, 1]);
+        let viewport = |name: &str, format| Target::new(name, TargetSize::default(), format);
+        Self {
+            assets,
+            pool: EffectPool::new(),
+            effects: Vec::new(),
+            inputs: BTreeSet::new(),
+            targets: vec![viewport("output", TextureFormat::A8B8G8R8), viewport("output depth", Target::DEPTH)],
+            stage: Stage::default(),
+            camera: Camera::default(),
+            camera_animation: Vec::new(),
+            lights: frame.lights.clone(),
+            light_animations: Vec::new(),
+            links: Vec::new(),
+            tracks: Vec::new(),
+            frame,
+            has_drawn: false,
+            wants_reset: false,
+            preview: None,
+            picture: None,
+            all_states: StateSet::all(),
+            messages: Vec::new(),
+        }
+    }
+
+    /// Gives the place of the new effect.
+    fn add_effect(&mut self, device: &mut Device, mut effect: Effect, path: &Path) -> Result<usize> {
+        effect.join(&self.pool)?;
+        self.note_inputs(device, effect.compiled());
+        self.effects.push(HostedEffect::new(device, effect, path, &mut self.assets)?);
+        Ok(self.effects.len() - 1)
+    }
+
+    fn note_inputs(&mut self, device: &mut Device, effect: &ir::Effect) {
+        let before = self.inputs.len();
+        let shaders = effect.programs.iter().filter(|program| program.profile.stage() == ShaderStage::Vertex);
+        self.inputs.extend(shaders.flat_map(|program| &program.function.inputs).filter_map(|input| match input.port {
+            Port::Semantic(semantic) => Some(semantic),
+            _ => None,
+        }));
+        if self.inputs.len() > before {
+            self.stage.models.iter_mut().for_each(|model| model.unload(device));
+        }
+    }
+
+    /// Puts a new version in the place of each effect from `path`: see [`HostedEffect::successor`].
+    ///
+    /// # Errors
+    /// If it cannot be hosted. The old version then stays.
+    pub fn replace_effect(
+        &mut self,
+        device: &mut Device,
+        path: impl AsRef<Path>,
+        compiled: Arc<ir::Effect>,
+    ) -> Result<()> {
+        let (path, effect) = (path.as_ref(), Effect::new(compiled)?);
+        let mut successors = Vec::new();
+        let made =
+            self.effects.iter().enumerate().filter(|(_, old)| old.path() == path).try_for_each(|(index, old)| {
+                let mut instance = effect.clone();
+                // A pool would hold a lone effect's shared parameters to their old types and values.
+                if self.effects.len() > 1 {
+                    instance.join(&self.pool)?;
+                }
+                old.successor(device, instance, &mut self.assets).map(|new| successors.push((index, new)))
+            });
+        for (index, new) in successors {
+            if made.is_ok() { std::mem::replace(&mut self.effects[index], new) } else { new }.destroy(device);
+        }
+        made?;
+        self.note_inputs(device, effect.compiled());
+        self.update_preview(device)
+    }
+
+    /// Its effects: one for each object that has one, and then one for each pass that has one.
+    pub fn effects(&self) -> &[HostedEffect] {
+        &self.effects
+    }
+
+    /// Its effects, to change their values and techniques.
+    pub fn effects_mut(&mut self) -> &mut [HostedEffect] {
+        &mut self.effects
+    }
+
+    /// The camera, before any animation.
+    pub fn camera(&self) -> &Camera {
+        &self.camera
+    }
+
+    /// The camera, to move it.
+    pub fn camera_mut(&mut self) -> &mut Camera {
+        &mut self.camera
+    }
+
+    /// The lights, before any animation.
+    pub fn lights(&self) -> &[Light] {
+        &self.lights
+    }
+
+    /// The lights, to move them.
+    pub fn lights_mut(&mut self) -> &mut [Light] {
+        &mut self.lights
+    }
+
+    /// Gives a built-in [`Shape`](crate::Shape) or the mesh in a file, brought to radius 1, to the object that shows a
+    /// single effect, or to every object of a RON scene.
+    ///
+    /// # Errors
+    /// If it does not load. The objects then stay as they were.
+    pub fn set_mesh(&mut self, device: &mut Device, name: &str) -> Result<()> {
+        let model = Model::load(name, Path::new(""), true, device, &mut self.assets, &mut self.messages)?;
+        if let Some(preview) = &mut self.preview {
+            preview.has_hosts_mesh = true;
+            std::mem::replace(&mut self.stage.models[0], model).unload(device);
+        } else {
+            std::mem::replace(&mut self.stage.models, vec![model]).iter_mut().for_each(|old| old.unload(device));
+            self.stage.objects.iter_mut().for_each(|object| object.model = 0);
+        }
+        Ok(())
+    }
+
+    /// Puts a picture behind everything. A single effect then works on that alone, as a post effect.
+    ///
+    /// # Errors
+    /// If it is not a 2D texture that the device can hold.
+    pub fn set_backdrop(&mut self, device: &mut Device, picture: &TextureData) -> Result<()> {
+        if picture.kind() != fx_ir::resource::TextureKind::Flat {
+            return Err(Report::error("a backdrop cannot be a cube or a volume").into());
+        }
+        let texture = picture.clone().with_mipmaps().upload(device)?;
+        self.stage.backdrop = Some(texture);
+        self.picture.replace(texture).inspect(|&old| device.destroy_texture(old));
+        Ok(())
+    }
+
+    /// Draws only the edges of the objects' triangles, or all of them again.
+    pub fn set_wireframe(&mut self, wireframe: bool) {
+        self.stage.wireframe = wireframe;
+    }
+
+    /// Says where the mouse is, from -1 to 1 with y up, and whether its left button is held.
+    pub fn set_pointer(&mut self, position: Vec2, is_down: bool) {
+        let pointer = &mut self.frame.pointer;
+        if is_down && !pointer.is_down {
+            (pointer.press_position, pointer.press_time) = (position, self.frame.time);
+        }
+        (pointer.position, pointer.is_down) = (position, is_down);
+    }
+
+    /// Has effects start their feedback buffers afresh in the next frame.
+    pub fn reset(&mut self) {
+        self.wants_reset = true;
+    }
+
+    /// The targets of the last frame: `output`, the scene's others, and those of its effects.
+    pub fn targets(&self) -> Vec<(Arc<str>, TextureHandle)> {
+        let own = self.targets.iter().filter_map(Target::listing);
+        own.chain(self.effects.iter().flat_map(HostedEffect::targets)).collect()
+    }
+
+    /// The warnings and notes since the last call, each once.
+    pub fn take_messages(&mut self) -> Vec<Report> {
+        let mut messages = std::mem::take(&mut self.messages);
+        for message in self.effects.iter_mut().flat_map(HostedEffect::take_messages) {
+            if !messages.contains(&message) {
+                messages.push(message);
+            }
+        }
+        messages
+    }
+
+    /// Frees all that it has on the device.
+    pub fn destroy(mut self, device: &mut Device) {
+        self.effects.into_iter().for_each(|effect| effect.destroy(device));
+        self.targets.iter_mut().for_each(|target| target.destroy(device));
+        self.stage.models.iter_mut().for_each(|model| model.unload(device));
+        self.picture.inspect(|&picture| device.destroy_texture(picture));
+        self.assets.destroy(device);
+    }
+}

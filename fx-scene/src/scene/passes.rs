@@ -1,0 +1,162 @@
+//! Reads a scene's passes.
+
+use fx_parser::Report;
+use fx_runtime::COLOR_TARGETS;
+use glam::Vec4;
+
+use super::animation::Animation;
+use super::format::{Color, PassText, SceneText, Values};
+use super::load::{Reader, Settings};
+use super::stage::{ObjectsPass, Output, Pass};
+use super::{DEPTH, OUTPUT};
+use crate::Result;
+use crate::error::Wording;
+use crate::supply::{Target, TargetSize};
+
+impl<'a> Reader<'a> {
+    pub(super) fn passes(&mut self, scene: &'a SceneText) -> Result<()> {
+        let Some(passes) = &scene.passes else {
+            let all = ObjectsPass { objects: (0..scene.objects.len()).collect(), ..ObjectsPass::default() };
+            self.scene.stage.passes = vec![Pass::Objects(all)];
+            return Ok(());
+        };
+        let (posts, most) =
+            (passes.iter().filter(|it| matches!(it, PassText::Post { .. })), self.scene.assets.limits().nesting);
+        self.require(posts.count() <= most, "passes", format_args!("post effects nest past the limit of {most}"))?;
+        for (index, written) in passes.iter().enumerate() {
+            let pass = self.pass(&format!("passes[{index}]"), written, scene)?;
+            self.scene.stage.passes.push(pass);
+        }
+        Ok(())
+    }
+
+    fn pass(&mut self, field: &str, written: &'a PassText, scene: &SceneText) -> Result<Pass> {
+        Ok(match written {
+            PassText::Objects { targets, clear, view, only, effect, technique, values } => {
+                let mut output = self.output(field, targets, *clear)?;
+                self.complete_for_objects(field, &mut output);
+                let lights = self.scene.lights.iter().map(|light| &*light.name);
+                let light =
+                    view.as_ref().map(|name| self.find(&format!("{field}.view"), "light", name, lights)).transpose()?;
+                let objects = self.objects(field, only.as_deref(), scene)?;
+                let effect = self.effect(
+                    effect.as_deref(),
+                    Settings { field: field.into(), effect: None, technique: None, values, animation: &[] },
+                )?;
+                let pass = ObjectsPass { objects, output, light, effect, technique: technique.clone() };
+                self.check_technique(field, &pass)?;
+                Pass::Objects(pass)
+            }
+            PassText::Quad { targets, clear, effect, technique, values, animation } => {
+                let output = self.output(field, targets, *clear)?;
+                let has_color = !output.colors.is_empty() || output.depth.is_none();
+                self.require(has_color, &format!("{field}.targets"), "a quad needs a colour target")?;
+                Pass::Quad { effect: self.screen_effect(field, effect, technique, values, animation)?, output }
+            }
+            PassText::Post { effect, technique, values, animation } => {
+                let input = self.add_target(format!("{field} input"), TargetSize::default(), false);
+                Pass::Post { effect: self.screen_effect(field, effect, technique, values, animation)?, input }
+            }
+        })
+    }
+
+    fn screen_effect(
+        &mut self,
+        field: &str,
+        file: &str,
+        technique: &'a Option<String>,
+        values: &'a Values,
+        animation: &'a [Animation],
+    ) -> Result<usize> {
+        let moves = animation.iter().any(|animation| !matches!(animation, Animation::Value { .. }));
+        self.require(!moves, &format!("{field}.animation"), "a pass cannot move; only its values can")?;
+        self.effect(
+            Some(file),
+            Settings { field: field.into(), effect: None, technique: technique.as_deref(), values, animation },
+        )?;
+        Ok(self.scene.effects.len() - 1)
+    }
+
+    fn find<'n>(
+        &self,
+        field: &str,
+        kind: &str,
+        name: &str,
+        known: impl Iterator<Item = &'n str> + Clone,
+    ) -> Result<usize> {
+        known.clone().position(|known| known == name).ok_or_else(|| {
+            let report = Report::error(format!("there is no {kind} `{name}`"));
+            self.fault(field, report.suggest(name, known.filter(|name| !name.is_empty())))
+        })
+    }
+
+    /// Several objects can have one name.
+    fn objects(&self, field: &str, only: Option<&[String]>, scene: &SceneText) -> Result<Vec<usize>> {
+        let names = scene.objects.iter().map(|object| &*object.name);
+        for (index, name) in only.unwrap_or_default().iter().enumerate() {
+            self.find(&format!("{field}.only[{index}]"), "object", name, names.clone())?;
+        }
+        Ok((0..scene.objects.len())
+            .filter(|&index| only.is_none_or(|only| only.contains(&scene.objects[index].name)))
+            .collect())
+    }
+
+    /// At least one of the pass's effects must have its technique.
+    fn check_technique(&self, field: &str, pass: &ObjectsPass) -> Result<()> {
+        let Some(name) = &pass.technique else { return Ok(()) };
+        let effects = pass.objects.iter().filter_map(|&object| pass.effect.or(self.scene.stage.objects[object].effect));
+        let effects = effects.map(|index| &self.scene.effects[index]);
+        if effects.clone().any(|effect| effect.find_technique(name).is_ok()) {
+            return Ok(());
+        }
+        let known =
+            effects.flat_map(|effect| &effect.effect().compiled().techniques).filter_map(|it| it.name.as_deref());
+        let report = Report::error(format!("no effect of this pass has a technique `{name}`")).suggest(name, known);
+        Err(self.fault(&format!("{field}.technique"), report))
+    }
+
+    fn output(&self, field: &str, names: &[String], clear: Option<Color>) -> Result<Output> {
+        let (targets, mut output) =
+            (&self.scene.targets, Output { clear: clear.map(|color| color.0), ..Output::default() });
+        for (index, name) in names.iter().enumerate() {
+            let field = format!("{field}.targets[{index}]");
+            let named = targets
+                .iter()
+                .enumerate()
+                .map(|(index, it)| if [OUTPUT, DEPTH].contains(&index) { "" } else { &*it.name });
+            let target = self.find(&field, "target", name, named)?;
+            let first = output.colors.first().copied().or(output.depth).unwrap_or(target);
+            self.require(
+                targets[target].size == targets[first].size,
+                &field,
+                "the targets of a pass must have one size",
+            )?;
+            if targets[target].format.is_depth() {
+                self.require(output.depth.replace(target).is_none(), &field, "a pass has only one depth target")?;
+            } else {
+                self.require(!output.colors.contains(&target), &field, "this target is named twice")?;
+                self.require(output.colors.len() < COLOR_TARGETS, &field, "a pass has at most four colour targets")?;
+                output.colors.push(target);
+            }
+        }
+        Ok(output)
+    }
+
+    /// Objects that are drawn to named targets get colour and depth, and a clean start.
+    fn complete_for_objects(&mut self, field: &str, output: &mut Output) {
+        let Some(size) = output.colors.first().or(output.depth.as_ref()).map(|&index| self.scene.targets[index].size)
+        else {
+            return;
+        };
+        if output.colors.is_empty() {
+            output.colors.push(self.add_target(format!("{field} colour"), size, false));
+        }
+        output.depth = output.depth.or_else(|| Some(self.add_target(format!("{field} depth"), size, true)));
+        output.clear.get_or_insert(Vec4::ZERO);
+    }
+
+    fn add_target(&mut self, name: String, size: TargetSize, is_depth: bool) -> usize {
+        self.scene.targets.push(Target::new(name, size, if is_depth { Target::DEPTH } else { Target::COLOR }));
+        self.scene.targets.len() - 1
+    }
+}

@@ -1,0 +1,149 @@
+//! The scene that shows a single effect.
+
+use std::path::Path;
+
+use fx_ir::effect::{Effect as Compiled, Parameter};
+use fx_ir::resource::TextureKind;
+use fx_ir::state::unpack_color;
+use fx_parser::Report;
+use fx_runtime::{Device, Effect};
+use glam::{Mat4, Quat, Vec3, Vec4, vec3};
+
+use super::Scene;
+use super::model::Model;
+use super::stage::{Object, ObjectsPass, Pass};
+use crate::annotation::{numbers_of, text_of};
+use crate::asset::beside;
+use crate::error::Wording;
+use crate::script::Command;
+use crate::supply::{Role, Target, TargetSize};
+use crate::{HostedEffect, Result, ScriptOrder, Shape};
+
+#[derive(Debug, Default)]
+pub(super) struct Preview {
+    pub(super) has_hosts_mesh: bool,
+    /// The effect's `XFile`, when the first model was made.
+    mesh: Option<String>,
+    /// What the layout was chosen for: the technique, and whether the host gave a picture.
+    arranged_for: Option<(Option<usize>, bool)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Layout {
+    /// One object has the effect.
+    Material,
+    /// It works on a still life.
+    Over,
+    /// It works on a picture, or draws everything itself.
+    Alone,
+}
+
+impl Layout {
+    fn of(effect: &HostedEffect, has_picture: bool) -> Self {
+        let compiled = effect.effect().compiled();
+        let draws_geometry = effect.has_command(|command| matches!(command, Command::Draw(_)));
+        if has_picture {
+            Self::Alone
+        } else if effect.is_plain() {
+            // Shaders that neither place a mesh nor ask for one are written for the screen.
+            let is_for_screen = effect.has_shaders() && !effect.places_geometry() && named(compiled, "XFile").is_none();
+            if is_for_screen && draws_geometry { Self::Over } else { Self::Material }
+        } else if effect.draws_beneath() || effect.order() != ScriptOrder::Standard && !draws_geometry {
+            Self::Over
+        } else {
+            Self::Alone
+        }
+    }
+}
+
+/// One of the globals that EffectEdit knows by name.
+fn named<'a>(effect: &'a Compiled, name: &str) -> Option<&'a Parameter> {
+    effect.parameters.iter().find(|parameter| parameter.name.eq_ignore_ascii_case(name))
+}
+
+/// The still life around the first model: each shape with its place, size and colour.
+const PROPS: [(Shape, Vec3, f32, Vec3); 4] = [
+    (Shape::Plane, vec3(0.0, -1.0, 0.0), 4.0, vec3(0.75, 0.75, 0.75)),
+    (Shape::Sphere, vec3(-1.45, -0.45, 1.3), 0.55, vec3(0.15, 0.45, 0.95)),
+    (Shape::Cube, vec3(1.5, -0.58, 1.5), 0.42, vec3(0.3, 0.75, 0.3)),
+    (Shape::Cone, vec3(0.95, -0.72, -0.2), 0.28, vec3(0.95, 0.85, 0.25)),
+];
+
+impl Scene {
+    pub(super) fn start_preview(&mut self, device: &mut Device, effect: Effect, path: &Path) -> Result<()> {
+        self.add_effect(device, effect, path)?;
+        self.targets.push(Target::new("input", TargetSize::default(), Target::COLOR));
+        self.stage.models.push(Model::of_shape(Shape::default()));
+        self.preview = Some(Preview::default());
+        self.update_preview(device)
+    }
+
+    /// Takes the mesh and the background that the effect asks for.
+    pub(super) fn update_preview(&mut self, device: &mut Device) -> Result<()> {
+        let Some(preview) = &mut self.preview else { return Ok(()) };
+        let (path, compiled) = (self.effects[0].path(), self.effects[0].effect().compiled());
+        let text = |name| text_of(&named(compiled, name)?.initial).filter(|text| !text.is_empty());
+        preview.arranged_for = None;
+
+        let mesh = text("XFile");
+        if !preview.has_hosts_mesh && mesh != preview.mesh.as_deref() {
+            let shape = Shape::default();
+            let loaded = mesh.map(|name| Model::load(name, path, true, device, &mut self.assets, &mut self.messages));
+            let model = loaded.transpose().unwrap_or_else(|error| {
+                let message = format!("{}; a {} stands in for `XFile`", error.summary(), shape.name());
+                self.messages.push(Report::warning(message).about(path));
+                None
+            });
+            std::mem::replace(&mut self.stage.models[0], model.unwrap_or_else(|| Model::of_shape(shape)))
+                .unload(device);
+            preview.mesh = mesh.map(str::to_owned);
+        }
+
+        let color = named(compiled, "BCLR").and_then(|it| numbers_of(&it.ty, &it.initial).first().copied());
+        self.stage.background = color.map(|color| Vec4::from(unpack_color(color as i64 as u32)));
+        let image = text("BIMG").map(|name| self.assets.texture(device, beside(path, name))).transpose();
+        self.stage.backdrop = self.picture.or(image.unwrap_or_else(|error| {
+            self.messages.push(Report::warning(format!("{}; `BIMG` is left out", error.summary())).about(path));
+            None
+        }));
+        Ok(())
+    }
+
+    /// Sets out the objects and passes that suit the effect's present technique.
+    pub(super) fn arrange_preview(&mut self, device: &mut Device) -> Result<()> {
+        let Some(preview) = &mut self.preview else { return Ok(()) };
+        let (effect, stage) = (&self.effects[0], &mut self.stage);
+        let wanted = Some((effect.technique(), self.picture.is_some()));
+        if preview.arranged_for == wanted {
+            return Ok(());
+        }
+        let layout = Layout::of(effect, self.picture.is_some());
+        if layout == Layout::Material {
+            stage.objects = vec![Object { effect: Some(0), ..Object::new(0, Mat4::IDENTITY, None) }];
+        } else {
+            if stage.models.len() == 1 {
+                let tiles = self.assets.stand_in(device, Role::Diffuse, TextureKind::Flat)?;
+                stage.models.extend(PROPS.map(|prop| Model::of_shape(prop.0)));
+                stage.models[1].textures = vec![Some(tiles)];
+            }
+            let has_own_look = stage.models[0].has_materials();
+            let middle = Object::new(0, Mat4::IDENTITY, (!has_own_look).then_some(Vec4::new(0.95, 0.32, 0.2, 1.0)));
+            let props = PROPS.iter().zip(1..).map(|(&(_, position, size, color), model)| {
+                let rest =
+                    Mat4::from_scale_rotation_translation(Vec3::splat(size), Quat::from_rotation_y(0.6), position);
+                Object::new(model, rest, Some(color.extend(1.0)))
+            });
+            stage.objects = std::iter::once(middle).chain(props).collect();
+        }
+        let objects =
+            Pass::Objects(ObjectsPass { objects: (0..stage.objects.len()).collect(), ..ObjectsPass::default() });
+        let post = Pass::Post { effect: 0, input: self.targets.len() - 1 };
+        stage.passes = match layout {
+            Layout::Material => vec![objects],
+            Layout::Over => vec![objects, post],
+            Layout::Alone => vec![post],
+        };
+        preview.arranged_for = wanted;
+        Ok(())
+    }
+}

@@ -1,0 +1,86 @@
+//! What a scene draws, and in which order. Models, effects, targets and lights are named by their places in its lists.
+
+use fx_runtime::{Draw, TextureHandle};
+use glam::{Mat4, Vec4};
+
+use super::animation::Animation;
+use super::model::Model;
+use crate::{Material, Subject};
+
+#[derive(Debug, Default)]
+pub(super) struct Stage {
+    pub(super) models: Vec<Model>,
+    pub(super) objects: Vec<Object>,
+    /// A pass's own effect comes after those of all objects and earlier passes.
+    pub(super) passes: Vec<Pass>,
+    /// With none, what a post effect clears its own target to stays.
+    pub(super) background: Option<Vec4>,
+    pub(super) backdrop: Option<TextureHandle>,
+    pub(super) wireframe: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct Object {
+    pub(super) model: usize,
+    /// With none, the fixed-function pipeline lights it.
+    pub(super) effect: Option<usize>,
+    /// It takes the place of the model's materials.
+    pub(super) material: Option<Material>,
+    /// Where it is at time 0, and where it is now.
+    pub(super) rest: Mat4,
+    pub(super) world: Mat4,
+    pub(super) animation: Vec<Animation>,
+}
+
+impl Object {
+    pub(super) fn new(model: usize, rest: Mat4, color: Option<Vec4>) -> Self {
+        let material = color.map(|diffuse| Material { diffuse, ..Material::default() });
+        Self { model, effect: None, material, rest, world: rest, animation: Vec::new() }
+    }
+}
+
+#[derive(Debug)]
+pub(super) enum Pass {
+    Objects(ObjectsPass),
+    Quad {
+        effect: usize,
+        output: Output,
+    },
+    /// `input` is where the earlier passes go if the effect has no script to say so.
+    Post {
+        effect: usize,
+        input: usize,
+    },
+}
+
+#[derive(Debug, Default)]
+pub(super) struct ObjectsPass {
+    pub(super) objects: Vec<usize>,
+    pub(super) output: Output,
+    pub(super) light: Option<usize>,
+    /// It takes the place of the objects' own.
+    pub(super) effect: Option<usize>,
+    pub(super) technique: Option<String>,
+}
+
+/// Where a pass draws. With no targets, that is wherever the scene is being drawn to.
+#[derive(Debug, Default)]
+pub(super) struct Output {
+    pub(super) colors: Vec<usize>,
+    pub(super) depth: Option<usize>,
+    pub(super) clear: Option<Vec4>,
+}
+
+impl Stage {
+    /// Each subset of an object.
+    pub(super) fn parts(&self, object: usize) -> impl Iterator<Item = (Subject<'_>, Draw<'_>)> {
+        let Object { model, material, world, .. } = &self.objects[object];
+        let Model { mesh, textures, .. } = &self.models[*model];
+        mesh.iter().flat_map(move |mesh| {
+            mesh.subsets().iter().zip(textures).map(move |(subset, &texture)| {
+                let material = material.as_ref().or(subset.material.as_ref());
+                (Subject { material, texture, bounds: mesh.bounds(), ..Subject::new(*world) }, mesh.part(subset))
+            })
+        })
+    }
+}

@@ -1,0 +1,104 @@
+//! Values that a scene gives to its effects' parameters: at once, from frame to frame, or as its targets change.
+
+use std::path::Path;
+
+use fx_parser::Report;
+use fx_runtime::{Device, TextureHandle};
+
+use super::Scene;
+use super::animation::value_at;
+use crate::annotation::texture_type;
+use crate::asset::beside;
+use crate::error::Wording;
+use crate::{Result, Value};
+
+/// A texture parameter that reads a target.
+#[derive(Debug)]
+pub(super) struct Link {
+    effect: usize,
+    parameter: String,
+    target: String,
+}
+
+/// A parameter that is animated.
+#[derive(Debug)]
+pub(super) struct Track {
+    pub(super) effect: usize,
+    pub(super) parameter: String,
+    pub(super) keys: Vec<(f32, Value)>,
+}
+
+impl Scene {
+    /// Sets a parameter in each effect that has it, as [`HostedEffect::set_value`](crate::HostedEffect::set_value) does.
+    ///
+    /// Text for a texture is the name of a target, the scene's or an effect's, or else the path of a file.
+    ///
+    /// # Errors
+    /// If no effect has the parameter, the value does not suit it, or the file does not load.
+    pub fn set_value(&mut self, device: &mut Device, name: &str, value: &Value) -> Result<()> {
+        let owners: Vec<_> = (0..self.effects.len()).filter(|&index| self.effects[index].part(name).is_ok()).collect();
+        if owners.is_empty() {
+            let parameters = self.effects.iter().flat_map(|effect| &effect.effect().compiled().parameters);
+            let report = Report::error(format!("there is no parameter `{name}`"));
+            return Err(report.suggest(name, parameters.map(|parameter| &*parameter.name)).into());
+        }
+        owners.into_iter().try_for_each(|effect| self.give(device, effect, name, value, Path::new("")))
+    }
+
+    /// Files are looked for beside `origin`.
+    pub(super) fn give(
+        &mut self,
+        device: &mut Device,
+        effect: usize,
+        name: &str,
+        value: &Value,
+        origin: &Path,
+    ) -> Result<()> {
+        let is_texture = texture_type(self.effects[effect].part(name)?.1.ty()).is_some();
+        let mut link = None;
+        match value {
+            Value::Text(target) if is_texture && self.target_names().any(|known| known == target) => {
+                self.effects[effect].unbind(name)?;
+                link = Some(Link { effect, parameter: name.to_owned(), target: target.clone() });
+            }
+            Value::Text(file) if is_texture && !file.contains('.') => {
+                return Err(Report::error(format!("there is no target `{file}`"))
+                    .suggest(file, self.target_names())
+                    .into());
+            }
+            Value::Text(file) if is_texture => {
+                let texture = self.assets.texture(device, beside(origin, file))?;
+                self.effects[effect].set_value(name, &Value::Texture(texture))?;
+            }
+            _ => self.effects[effect].set_value(name, value)?,
+        }
+        self.links.retain(|link| (link.effect, &*link.parameter) != (effect, name));
+        self.links.extend(link);
+        self.tracks.retain(|track| (track.effect, &*track.parameter) != (effect, name));
+        Ok(())
+    }
+
+    fn target_names(&self) -> impl Iterator<Item = &str> {
+        let of_effects = self.effects.iter().flat_map(|effect| effect.declared_targets());
+        self.targets.iter().chain(of_effects).map(|target| &*target.name)
+    }
+
+    fn target_named(&self, name: &str) -> Option<TextureHandle> {
+        let of_effects = self.effects.iter().flat_map(|effect| effect.declared_targets());
+        self.targets.iter().chain(of_effects).filter(|target| *target.name == *name).find_map(|target| target.texture())
+    }
+
+    /// A parameter that a new version of its effect has lost is passed over: it may come back with the next.
+    pub(super) fn update_values(&mut self, time: f32) {
+        for Link { effect, parameter, target } in &self.links {
+            let texture = self.target_named(target);
+            let effect = &mut self.effects[*effect];
+            if let Some(texture) = texture.filter(|_| effect.effect().get(parameter) != Ok(texture)) {
+                drop(effect.set_value(parameter, &Value::Texture(texture)));
+            }
+        }
+        for Track { effect, parameter, keys } in &self.tracks {
+            drop(self.effects[*effect].set_value(parameter, &value_at(keys, time)));
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Targets that follow the size of the viewport.
+
+use std::sync::Arc;
+
+use fx_ir::resource::{TextureFormat, TextureKind};
+use fx_parser::Report;
+use fx_runtime::{Caps, Device, TextureDescriptor, TextureHandle};
+use serde::Deserialize;
+
+use crate::texture::{fitted_extent, full_chain};
+use crate::{Limits, Result, TextureData};
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+pub(crate) enum TargetSize {
+    Pixels(u32, u32),
+    /// Multiples of the viewport's width and height.
+    Viewport(f32, f32),
+}
+
+impl Default for TargetSize {
+    fn default() -> Self {
+        Self::Viewport(1.0, 1.0)
+    }
+}
+
+/// A texture to draw to. It keeps its contents until its size changes.
+#[derive(Debug)]
+pub(crate) struct Target {
+    pub(crate) name: Arc<str>,
+    pub(crate) kind: TextureKind,
+    pub(crate) size: TargetSize,
+    pub(crate) format: TextureFormat,
+    pub(crate) has_mipmaps: bool,
+    /// The colour that it starts with, if that is not zero.
+    pub(crate) first_color: Option<[f32; 4]>,
+    texture: Option<TextureHandle>,
+}
+
+impl Target {
+    pub(crate) const COLOR: TextureFormat = TextureFormat::A8R8G8B8;
+    pub(crate) const DEPTH: TextureFormat = TextureFormat::D24S8;
+
+    pub(crate) fn new(name: impl Into<Arc<str>>, size: TargetSize, format: TextureFormat) -> Self {
+        let (name, kind) = (name.into(), TextureKind::Flat);
+        Self { name, kind, size, format, has_mipmaps: false, first_color: None, texture: None }
+    }
+
+    /// Its texture, once it has been [fitted](Self::fit).
+    pub(crate) fn texture(&self) -> Option<TextureHandle> {
+        self.texture
+    }
+
+    pub(crate) fn listing(&self) -> Option<(Arc<str>, TextureHandle)> {
+        Some((self.name.clone(), self.texture?))
+    }
+
+    pub(crate) fn extent(&self, [width, height]: [u32; 2]) -> [u32; 3] {
+        let share = |length: u32, ratio: f32| (length as f32 * ratio).round() as u32;
+        fitted_extent(
+            self.kind,
+            match self.size {
+                TargetSize::Pixels(width, height) => [width, height, 1],
+                TargetSize::Viewport(across, down) => [share(width, across), share(height, down), 1],
+            },
+        )
+    }
+
+    /// The bytes in its first level, if it is within the limits.
+    pub(crate) fn bytes(&self, viewport: [u32; 2], limits: &Limits) -> Result<usize> {
+        let extent @ [width, height, _] = self.extent(viewport);
+        TextureData::check(self.kind, self.format, extent, limits).map_err(|error| {
+            Report::error(format!("the target `{}` cannot be {width} by {height}: {error}", self.name)).into()
+        })
+    }
+
+    /// Takes the nearest format that the device can draw to. If that is another one, it gives a warning.
+    pub(crate) fn settle_format(&mut self, caps: &Caps) -> Option<Report> {
+        let asked = self.format;
+        let nearest: &[_] = match asked {
+            _ if asked.is_depth() => &[Self::DEPTH, TextureFormat::D16],
+            _ if asked.is_float() => &[TextureFormat::A32B32G32R32F, TextureFormat::A16B16G16R16F, Self::COLOR],
+            _ => &[Self::COLOR],
+        };
+        self.format = *[asked].iter().chain(nearest).find(|format| caps.target_formats.contains(format))?;
+        let Self { name, format, .. } = self;
+        (*format != asked)
+            .then(|| Report::warning(format!("the device cannot draw to {asked}, so `{name}` is {format}")))
+    }
+
+    /// Makes the texture, unless it has the right size already. Says whether it is new.
+    pub(crate) fn fit(&mut self, device: &mut Device, viewport: [u32; 2], limits: &Limits) -> Result<bool> {
+        let extent = self.extent(viewport);
+        let present = self.texture.and_then(|texture| device.state().resources().texture(texture));
+        if present.is_some_and(|present| present.extent == extent) {
+            return Ok(false);
+        }
+        self.bytes(viewport, limits)?;
+        self.destroy(device);
+        let levels = if self.has_mipmaps && !self.format.is_depth() { full_chain(extent) } else { 1 };
+        let descriptor = TextureDescriptor::new(self.kind, self.format, extent).as_target().with_levels(levels);
+        let texture = *self.texture.insert(device.create_texture(&descriptor)?);
+        if let Some(color) = self.first_color {
+            let mut texel = vec![0; self.format.block_size()];
+            self.format.encode(color, &mut texel);
+            device.write_texture(texture, &texel.repeat(descriptor.level_size(0) / texel.len()))?;
+            device.generate_mipmaps(texture)?;
+        }
+        Ok(true)
+    }
+
+    pub(crate) fn destroy(&mut self, device: &mut Device) {
+        self.texture.take().inspect(|&texture| device.destroy_texture(texture));
+    }
+}

@@ -1,0 +1,47 @@
+//! `--dump-passes`: a picture of each target after each pass.
+
+use std::path::Path;
+
+use fx_runtime::Device;
+use fx_scene::PassEvent;
+
+use super::{read_picture, shrink};
+use crate::cli::{Context, Outcome, output};
+
+pub(super) struct Dump<'a> {
+    folder: &'a Path,
+    passes: usize,
+    outcome: Outcome,
+}
+
+impl<'a> Dump<'a> {
+    pub(super) fn new(folder: &'a Path) -> Outcome<Self> {
+        std::fs::create_dir_all(folder).context(format_args!("cannot make `{}`", folder.display()))?;
+        Ok(Self { folder, passes: 0, outcome: Ok(()) })
+    }
+
+    /// After a failure it writes nothing more.
+    pub(super) fn write(&mut self, device: &mut Device, pass: &PassEvent<'_>) {
+        let effect = pass.effect.file_stem().unwrap_or_default().to_string_lossy();
+        for (target, texture) in pass.targets {
+            let name = [&*effect, pass.technique, pass.pass, target].map(file_word).join("-");
+            let path = self.folder.join(format!("{:03}-{name}.png", self.passes));
+            if self.outcome.is_ok() {
+                self.outcome =
+                    read_picture(device, *texture).and_then(|it| output::write_png(&path, &shrink(it, 1, false)));
+            }
+        }
+        self.passes += 1;
+    }
+
+    pub(super) fn finish(self) -> Outcome {
+        self.outcome
+    }
+}
+
+/// Names come from effects and scenes, and must not choose a path.
+fn file_word(name: &str) -> String {
+    const LONGEST: usize = 48;
+    let letters = name.trim_start_matches('#').chars().take(LONGEST);
+    letters.map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }).collect()
+}
