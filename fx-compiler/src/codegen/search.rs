@@ -1,13 +1,13 @@
 //! Runs the passes for one profile, and tries other choices where the shader does not fit.
 
-use fx_bytecode::shader::{Opcode, Shader};
-use fx_ir::shader::{Source, Statement};
+use fx_bytecode::shader::{Models, Opcode, Shader};
+use fx_ir::shader::Source;
 
 use super::code::{Cell, Code, Home};
 use super::encode::encode;
 use super::legalise::{fold_copies, fuse, legalise};
 use super::registers::{Spread, allocate, coalesce, load_addresses, schedule};
-use super::select::{Plan, Selection, select};
+use super::select::{Contents, Plan, Selection, Unrolls, select};
 use super::simplify::{Borrowing, borrow, simplify};
 use super::target::{Swizzles, Target};
 use super::vectorise::vectorise;
@@ -56,37 +56,51 @@ fn or_first_that_fits(outcome: Outcome, mut others: impl Iterator<Item = Outcome
     outcome.or_else(|unfit| others.find(Result::is_ok).unwrap_or(Err(unfit)))
 }
 
-pub(super) fn generate(job: &Job<'_>, target: Target) -> Outcome {
-    let (mut has_counted_loop, mut has_branch) = (false, false);
-    let function = &job.shader.function;
-    function.for_each_statement(|statement| match statement {
-        Statement::Repeat(repeat) => has_counted_loop |= function.number(repeat.count).is_some(),
-        Statement::If(_) => has_branch = true,
-        Statement::Let { .. } => {}
-    });
-    let usual = Plan { preshades: job.settings.preshaders, unrolls: false, flattens: false, avoids_sincos: false };
-    let mut outcome = follow(job, target, usual);
-    if has_counted_loop {
-        outcome = shorter(outcome, follow(job, target, Plan { unrolls: true, ..usual }));
-    }
-    let fallbacks = [
-        (has_branch, Plan { flattens: true, ..usual }),
-        (target.has(Opcode::SinCosSeries), Plan { flattens: true, avoids_sincos: true, ..usual }),
-        (usual.preshades, Plan { preshades: false, ..usual }),
-    ];
-    or_first_that_fits(
-        outcome,
-        fallbacks.into_iter().filter(|entry| entry.0).map(|(_, plan)| follow(job, target, plan)),
-    )
+/// How many slots a faster form of a shader may take in place of this one.
+fn allowance(shader: &Shader) -> u32 {
+    shader.slots().total() * 9 / 8
 }
 
-fn follow(job: &Job<'_>, target: Target, plan: Plan) -> Outcome {
+pub(super) fn generate(job: &Job<'_>, target: Target) -> Outcome {
+    let contents = Contents::of(&job.shader.function.body);
+    let preshades = job.settings.preshaders;
+    let mut plan = Plan { preshades, unrolls: Unrolls::Tiny, flattens: false, avoids_sincos: false };
+    let mut outcome = follow(job, target, plan, u32::MAX);
+
+    let chooses = contents.has_lookup && target.is(Models::PS);
+    let room = outcome.as_ref().map_or(u32::MAX, allowance);
+    for (unrolls, applies) in [(Unrolls::Indexing, chooses), (Unrolls::All, true)] {
+        let room = room.min(outcome.as_ref().map_or(u32::MAX, allowance));
+        if applies
+            && contents.loops > 0
+            && let Ok(unrolled) = follow(job, target, Plan { unrolls, ..plan }, room)
+        {
+            (plan.unrolls, outcome) = (unrolls, Ok(unrolled));
+        }
+    }
+    if contents.has_branch
+        && let Ok(flat) = follow(job, target, Plan { flattens: true, ..plan }, u32::MAX)
+        && outcome.as_ref().ok().is_none_or(|branched| branched.slots().total() > allowance(&flat))
+    {
+        outcome = Ok(flat);
+    }
+    let fallbacks = [
+        (target.has(Opcode::SinCosSeries), Plan { flattens: true, avoids_sincos: true, ..plan }),
+        (preshades, Plan { preshades: false, ..plan }),
+    ];
+    let fallbacks = fallbacks.into_iter().filter(|entry| entry.0).map(|(_, plan)| follow(job, target, plan, u32::MAX));
+    or_first_that_fits(outcome, fallbacks)
+}
+
+/// A shader of at most `room` slots.
+fn follow(job: &Job<'_>, target: Target, plan: Plan, room: u32) -> Outcome {
     let mut selection = select(&job.shader.function, job.settings.parameters, job.shader.profile, target, plan)?;
     simplify(&mut selection.code, target);
     let (steps, profile) = (selection.code.steps.len(), target.limits.profile);
+    let too_long = || Unfit::new(format!("the shader has about {steps} instructions, which is too many for {profile}"));
     // Merging can make one step of four at best.
-    if steps > MOST_STEPS.min((target.limits.slots as usize).saturating_mul(4)) {
-        return Err(Unfit::new(format!("the shader has about {steps} instructions, which is too many for {profile}")));
+    if steps > MOST_STEPS.min((room.min(target.limits.slots) as usize).saturating_mul(4)) {
+        return Err(too_long());
     }
     let finish = |tactic| finish(job, &selection, target, plan, tactic);
     let mut outcome = finish(Tactic::USUAL);
@@ -94,7 +108,8 @@ fn follow(job: &Job<'_>, target: Target, plan: Plan) -> Outcome {
     if outcome.is_err() || target.swizzles() == Swizzles::Few {
         outcome = shorter(outcome, finish(Tactic::UNMERGED));
     }
-    or_first_that_fits(outcome, Tactic::FALLBACKS.into_iter().map(finish))
+    let shader = or_first_that_fits(outcome, Tactic::FALLBACKS.into_iter().map(finish))?;
+    if shader.slots().total() <= room { Ok(shader) } else { Err(too_long()) }
 }
 
 fn finish(job: &Job<'_>, selection: &Selection, target: Target, plan: Plan, tactic: Tactic) -> Outcome {

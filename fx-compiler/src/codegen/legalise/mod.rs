@@ -3,10 +3,12 @@
 mod fold;
 mod fuse;
 
+use std::cmp::Reverse;
+
 use fx_bytecode::shader::{Mask, Opcode, RegisterKind};
 use rustc_hash::FxHashMap;
 
-use super::code::{Cell, Code, Lanes, Operand, Slot, Step, Term};
+use super::code::{Cell, Code, Home, Lanes, Operand, Slot, Step, Term};
 use super::target::{Swizzles, Target, numeric_sources};
 pub(super) use fold::fold_copies;
 pub(super) use fuse::fuse;
@@ -14,7 +16,11 @@ pub(super) use fuse::fuse;
 /// A copy serves later steps too, up to `reach` steps on. It takes a register for that long.
 pub(super) fn legalise(code: &mut Code, target: Target, reach: usize) {
     let steps = std::mem::take(&mut code.steps);
-    let mut legaliser = Legaliser { code, target, reach, copies: FxHashMap::default(), scopes: Vec::new() };
+    let mut readers = FxHashMap::default();
+    for home in steps.iter().flat_map(|step| &step.sources).filter_map(|source| source.first().home()) {
+        *readers.entry(home).or_default() += 1;
+    }
+    let mut legaliser = Legaliser { code, target, reach, readers, copies: FxHashMap::default(), scopes: Vec::new() };
     steps.into_iter().for_each(|step| legaliser.step(step));
 }
 
@@ -22,6 +28,8 @@ struct Legaliser<'a> {
     code: &'a mut Code,
     target: Target,
     reach: usize,
+    /// How many operands read each register.
+    readers: FxHashMap<Home, u32>,
     /// For what has been copied: the temporary, and the step that began to fill it.
     copies: FxHashMap<Operand, (usize, usize)>,
     /// The first step of each open branch or loop.
@@ -76,14 +84,15 @@ impl Legaliser<'_> {
         self.code.steps.push(step);
     }
 
-    /// One that has been copied before if there is any, and else one whose register no other source reads.
+    /// One that has been copied before if there is any, and else one whose copy is likely to serve again.
     fn source_to_copy(&self, step: &Step, kind: RegisterKind) -> usize {
         let rank = |&position: &usize| {
             let source = &step.sources[position];
             let home = source.first().home();
             let is_copied = self.copy_of(&if source.is_pooled() { *source } else { register_of(source) }).is_some();
             let sharers = step.sources.iter().filter(|other| other.first().home() == home).count();
-            (!is_copied, sharers, source.is_pooled())
+            let is_indexed = matches!(home, Some(Home::Uniform { index: Some(_), .. }));
+            (!is_copied, sharers, is_indexed, Reverse(home.and_then(|home| self.readers.get(&home))))
         };
         let candidates = (0..step.sources.len()).filter(|&position| step.sources[position].first().kind() == kind);
         candidates.min_by_key(rank).expect("a source is of the crowded kind")

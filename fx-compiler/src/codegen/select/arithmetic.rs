@@ -111,13 +111,17 @@ impl Selector<'_> {
             return self.each(Opcode::Fraction, &[x]);
         }
         // Here `frc` writes y, or x and y.
-        let terms: SmallVec<[Term; 4]> = x.items().collect();
-        let mut fractions = SmallVec::<[Term; 4]>::new();
-        for pair in terms.chunks(2) {
+        let key = |term| (Opcode::Fraction, [term, Term::ZERO, Term::ZERO]);
+        let mut unknown: SmallVec<[Term; 4]> = x.items().filter(|&term| self.recall(key(term)).is_none()).collect();
+        unknown.dedup();
+        for pair in unknown.chunks(2) {
             let source = Lanes::from_fn(|lane| pair.get((lane + pair.len()).checked_sub(2)?).copied());
-            fractions.extend(self.emit(Opcode::Fraction, source, &[source]).items());
+            let fractions = self.emit(Opcode::Fraction, source, &[source]);
+            pair.iter()
+                .zip(fractions.items().filter_map(Term::slot))
+                .for_each(|(&term, slot)| self.remember(key(term), slot));
         }
-        fractions.into_iter().collect()
+        x.map(|term| self.recall(key(term)).expect("each is known now"))
     }
 
     pub(super) fn floor(&mut self, x: Operand) -> Operand {

@@ -11,6 +11,16 @@ const UNROLLING_BUDGET: usize = 16384;
 /// About what `rep`, `endrep` and a counter cost.
 const LOOP_OVERHEAD: usize = 6;
 
+/// Which loops of a constant count are unrolled, beyond those that nest too deeply.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Unrolls {
+    /// Those that get no longer by it.
+    Tiny,
+    /// Also those that index constants.
+    Indexing,
+    All,
+}
+
 pub(super) fn expand(function: &Function, target: Target, plan: Plan) -> Function {
     // The builder numbers uniforms in the order in which it meets them, which is theirs here.
     let cells = function.uniforms.iter().map(|uniform| uniform.cells).collect();
@@ -40,9 +50,9 @@ impl Rewrite for Expansion {
     fn unrolls(&mut self, repeat: &Repeat, rounds: u32) -> bool {
         let body = Contents::of(&repeat.body);
         let added = body.statements.max(1) * (rounds as usize).saturating_sub(1);
-        let is_wanted = self.plan.unrolls
+        let is_wanted = self.plan.unrolls == Unrolls::All
             || added <= LOOP_OVERHEAD
-            || body.has_lookup && self.target.is(Models::PS)
+            || self.plan.unrolls == Unrolls::Indexing && body.has_lookup
             || body.loops >= self.target.limits.nesting;
         let unrolls = is_wanted && added <= self.budget;
         self.budget -= if unrolls { added } else { 0 };
@@ -69,6 +79,7 @@ impl Expansion {
                 builder.multiply_add(span, z, x)
             }
             Op::Sin | Op::Cos if self.wants_series(x) => series::wave(builder, op, x),
+            Op::Pow if self.target.is(Models::VS_1_1) => return whole_power(builder, x, y),
             Op::Asin | Op::Acos => series::arc(builder, op, x),
             Op::Atan => series::angle(builder, x, Builder::ONE.into()),
             Op::Atan2 => series::angle(builder, x, y),
@@ -102,17 +113,32 @@ impl Expansion {
     }
 }
 
+/// A constant whole power by squaring, since `log` and `exp` take ten slots each in `vs_1_1`.
+fn whole_power(builder: &mut Builder, base: Vector, exponent: Vector) -> Option<Vector> {
+    let power = builder.constant(exponent[0]).filter(|_| exponent.iter().all(|&each| each == exponent[0]))?;
+    if power.fract() != 0.0 || !(2.0..=1024.0).contains(&power) {
+        return None;
+    }
+    let power = power as u32;
+    let base = if power.is_multiple_of(2) { base } else { builder.abs(base) };
+    Some((0..power.ilog2()).rev().fold(base, |product, bit| {
+        let square = builder.multiply(product, product);
+        if power >> bit & 1 == 1 { builder.multiply(square, base) } else { square }
+    }))
+}
+
 /// What a block holds, at any depth.
 #[derive(Default)]
-pub(super) struct Contents {
-    pub statements: usize,
+pub(crate) struct Contents {
+    statements: usize,
     /// How deeply loops nest in it.
     pub loops: u32,
-    has_lookup: bool,
+    pub has_lookup: bool,
+    pub has_branch: bool,
 }
 
 impl Contents {
-    pub(super) fn of(block: &[Statement]) -> Self {
+    pub(crate) fn of(block: &[Statement]) -> Self {
         let mut contents = Self::default();
         contents.add(block, 0);
         contents
@@ -125,6 +151,7 @@ impl Contents {
             match statement {
                 Statement::Let { operation, .. } => self.has_lookup |= matches!(operation, Operation::Lookup(_)),
                 Statement::If(branch) => {
+                    self.has_branch = true;
                     self.add(&branch.accept, loops);
                     self.add(&branch.reject, loops);
                 }

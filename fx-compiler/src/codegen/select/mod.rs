@@ -25,6 +25,7 @@ use super::code::{Atom, Cell, Code, Lanes, Operand, Slot, Step, Term};
 use super::target::Target;
 use crate::bytecode::emit::can_preshade;
 use conditions::Condition;
+pub(super) use expand::{Contents, Unrolls};
 use facts::Fact;
 use uniforms::Layout;
 
@@ -32,8 +33,7 @@ use uniforms::Layout;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Plan {
     pub preshades: bool,
-    /// Whether every loop of a constant count is unrolled.
-    pub unrolls: bool,
+    pub unrolls: Unrolls,
     /// Whether every branch becomes selections.
     pub flattens: bool,
     pub avoids_sincos: bool,

@@ -20,7 +20,22 @@ fn polynomial(builder: &mut Builder, coefficients: &[f64], x: Vector) -> Vector 
 
 /// The sine or the cosine.
 pub(super) fn wave(builder: &mut Builder, op: Op, angle: Vector) -> Vector {
-    let turns = builder.multiply_add(angle, TAU.recip(), if op == Op::Sin { 0.25 } else { 0.5 });
+    const SINE_PHASE: f64 = 0.25;
+    const COSINE_PHASE: f64 = 0.5;
+    let width = angle.len();
+    if width > 2 {
+        let phase = builder.numbers(&[if op == Op::Sin { SINE_PHASE } else { COSINE_PHASE }]);
+        return shifted_wave(builder, angle, phase);
+    }
+    // There is room for both. If the other is asked for too, the builder finds it done; if not, it drops it.
+    let phases = builder.numbers(&[&[SINE_PHASE; 2][..width], &[COSINE_PHASE; 2][..width]].concat());
+    let both = shifted_wave(builder, angle.join(angle), phases);
+    both.into_iter().skip(if op == Op::Sin { 0 } else { width }).take(width).collect()
+}
+
+/// `-cos(angle)`, ahead by `phase` turns.
+fn shifted_wave(builder: &mut Builder, angle: Vector, phase: Vector) -> Vector {
+    let turns = builder.multiply_add(angle, TAU.recip(), phase);
     let turn = builder.fract(turns);
     let reduced = builder.multiply_add(turn, TAU, -PI);
     let square = builder.multiply(reduced, reduced);

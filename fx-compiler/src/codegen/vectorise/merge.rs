@@ -17,11 +17,27 @@ enum Fate {
     Output(Home),
     /// The variable of this bundle.
     Variable(usize),
+    /// The temporary in which this step gathers an operand.
+    Gathered(usize),
     Other,
 }
 
+/// Which steps are joined.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Partners {
+    /// Those that read the same registers already, which are the likeliest to be followed by more.
+    Close,
+    Any,
+}
+
 pub(super) fn merge(code: &mut Code, target: Target, bundles: &mut Bundles) {
-    let fates = fates(code, bundles);
+    for partners in [Partners::Close, Partners::Any] {
+        merge_among(code, target, bundles, partners);
+    }
+}
+
+fn merge_among(code: &mut Code, target: Target, bundles: &mut Bundles, partners: Partners) {
+    let fates = fates(code, target, bundles);
     let fate = |step: &Step| step.results.common(|cell| cell.slot().map(|slot| fates[slot.register()])).flatten();
     let is_candidate = |step: &Step| {
         target.is_splittable(step) && !step.assigns && step.results.len() < 4 && step.writes().next().is_some()
@@ -40,7 +56,7 @@ pub(super) fn merge(code: &mut Code, target: Target, bundles: &mut Bundles) {
             } else if earlier.opcode == step.opcode
                 && is_candidate(earlier)
                 && fate(earlier).unwrap_or(Fate::Other) == fate(&step).unwrap_or(Fate::Other)
-                && let Some(joined) = join(earlier, &step, target, bundles)
+                && let Some(joined) = join(earlier, &step, target, bundles, partners)
             {
                 // What the later step needs moves ahead of the pair, and the rest follows it.
                 done.remove(at);
@@ -55,12 +71,14 @@ pub(super) fn merge(code: &mut Code, target: Target, bundles: &mut Bundles) {
     code.steps = done;
 }
 
-fn fates(code: &Code, bundles: &Bundles) -> Vec<Fate> {
+fn fates(code: &Code, target: Target, bundles: &Bundles) -> Vec<Fate> {
     let mut fates = vec![Fate::Unread; code.temporaries];
-    for step in &code.steps {
+    for (at, step) in code.steps.iter().enumerate() {
+        let gathers = !target.is_splittable(step) && step.sources.iter().any(|source| !can_share_register(source));
         let fate = match (step.destination(), step.writes().next()) {
             (_, Some(variable)) if step.assigns => Fate::Variable(bundles.owner(variable)),
             (Some(output), None) if step.is_copy() => Fate::Output(output),
+            _ if gathers => Fate::Gathered(at),
             _ => Fate::Other,
         };
         for slot in step.reads() {
@@ -80,7 +98,7 @@ fn concatenated<T: Copy>(first: &Lanes<T>, second: &Lanes<T>) -> Lanes<T> {
     first.items().chain(second.items()).collect()
 }
 
-fn join(first: &Step, second: &Step, target: Target, bundles: &mut Bundles) -> Option<Step> {
+fn join(first: &Step, second: &Step, target: Target, bundles: &mut Bundles, partners: Partners) -> Option<Step> {
     if first.saturates != second.saturates || first.results.len() + second.results.len() > 4 {
         return None;
     }
@@ -90,7 +108,9 @@ fn join(first: &Step, second: &Step, target: Target, bundles: &mut Bundles) -> O
             first.sources.iter().enumerate().map(|(position, source)| concatenated(source, partner(position)));
         let joined =
             Step { results: concatenated(&first.results, &second.results), sources: sources.collect(), ..*first };
+        let is_united = |source: &Operand| source.common(|term| term.slot().map(|slot| bundles.owner(slot))).is_some();
         let is_possible = joined.sources.iter().all(can_share_register)
+            && (partners == Partners::Any || joined.sources.iter().all(is_united))
             && (pool::fits_one_register(&joined, target.form(&joined))
                 || !pool::fits_one_register(first, target.form(first)))
             && (target.swizzles() == Swizzles::Any || can_be_swizzled(&joined, bundles));
