@@ -11,9 +11,11 @@ mod simplify;
 mod target;
 mod vectorise;
 
+use std::cell::Cell;
+
 use fx_bytecode::shader::Shader;
 use fx_ir::effect::Parameter;
-use fx_ir::shader::Profile;
+use fx_ir::shader::{Profile, Source, Uniform};
 use fx_parser::{Diagnostic, Diagnostics, Span};
 
 use crate::lower::LoweredShader;
@@ -31,6 +33,20 @@ pub(crate) struct Settings<'a> {
 struct Job<'a> {
     shader: &'a LoweredShader,
     settings: &'a Settings<'a>,
+    /// The steps of all attempts so far.
+    work: Cell<usize>,
+}
+
+impl Job<'_> {
+    /// Whether another attempt may be made for the same profile.
+    fn is_patient(&self) -> bool {
+        self.work.get() < 1 << 17
+    }
+
+    /// Whether the source binds a uniform to a register. The host may then set that itself, unseen by any preshader.
+    fn binds(&self, uniform: &Uniform) -> bool {
+        self.shader.placements.iter().any(|placement| uniform.source == Source::Parameter(placement.0))
+    }
 }
 
 /// Why a shader does not fit a profile.
@@ -49,7 +65,7 @@ pub(crate) fn generate(
     settings: &Settings<'_>,
     diagnostics: &mut Diagnostics,
 ) -> Option<Shader> {
-    let job = Job { shader, settings };
+    let job = Job { shader, settings, work: Cell::new(0) };
     let [profile, later @ ..] = profiles(shader.profile) else {
         diagnostics
             .push(Diagnostic::error(format!("{} is no profile of a vertex or pixel shader", shader.profile)).at(span));

@@ -28,7 +28,8 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    pub(super) fn pack(steps: &[Step], target: Target) -> Self {
+    /// `None` if it takes more registers than the profile has.
+    pub(super) fn pack(steps: &[Step], target: Target) -> Option<Self> {
         let mut pool = Self { registers: Vec::new(), uses: vec![Default::default(); steps.len()] };
         let alone = |(at, step)| {
             let operands = pooled_operands(step);
@@ -39,8 +40,11 @@ impl Pool {
         demands.sort_by_key(|demand| (demand.0, demand.1));
         for (_, at, operands) in demands {
             pool.uses[at] = pool.add(&operands, target.form(&steps[at]));
+            if pool.registers.len() > target.limits.constants.into() {
+                return None;
+            }
         }
-        pool
+        Some(pool)
     }
 
     fn add(&mut self, operands: &[Operand], form: Form) -> (usize, Readings) {

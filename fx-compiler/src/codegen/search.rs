@@ -1,9 +1,8 @@
 //! Runs the passes for one profile, and tries other choices where the shader does not fit.
 
 use fx_bytecode::shader::{Models, Opcode, Shader};
-use fx_ir::shader::Source;
+use fx_ir::shader::Bank;
 
-use super::code::{Cell, Code, Home};
 use super::encode::encode;
 use super::legalise::{fold_copies, fuse, legalise};
 use super::registers::{Spread, allocate, coalesce, load_addresses, schedule};
@@ -12,9 +11,6 @@ use super::simplify::{Borrowing, borrow, simplify};
 use super::target::{Swizzles, Target};
 use super::vectorise::vectorise;
 use super::{Job, Unfit};
-
-/// No profile has room for more, and so this bounds the time that a hopeless shader takes.
-const MOST_STEPS: usize = 1 << 16;
 
 /// The choices that are made after selection.
 #[derive(Clone, Copy)]
@@ -52,7 +48,14 @@ fn shorter(first: Outcome, second: Outcome) -> Outcome {
     }
 }
 
-fn or_first_that_fits(outcome: Outcome, mut others: impl Iterator<Item = Outcome>) -> Outcome {
+/// `outcome` if it fits, else the first of `attempt`'s that does.
+fn or_fall_back<T>(
+    job: &Job<'_>,
+    outcome: Outcome,
+    choices: impl IntoIterator<Item = T>,
+    attempt: impl FnMut(T) -> Outcome,
+) -> Outcome {
+    let mut others = choices.into_iter().take_while(|_| job.is_patient()).map(attempt);
     outcome.or_else(|unfit| others.find(Result::is_ok).unwrap_or(Err(unfit)))
 }
 
@@ -72,13 +75,18 @@ pub(super) fn generate(job: &Job<'_>, target: Target) -> Outcome {
     for (unrolls, applies) in [(Unrolls::Indexing, chooses), (Unrolls::All, true)] {
         let room = room.min(outcome.as_ref().map_or(u32::MAX, allowance));
         if applies
+            && job.is_patient()
             && contents.loops > 0
             && let Ok(unrolled) = follow(job, target, Plan { unrolls, ..plan }, room)
         {
             (plan.unrolls, outcome) = (unrolls, Ok(unrolled));
         }
     }
+    // Only a branch can read a `b` register.
+    let binds_bools = job.shader.placements.iter().any(|placement| placement.1.bank == Bank::Bool);
     if contents.has_branch
+        && job.is_patient()
+        && (outcome.is_err() || !binds_bools)
         && let Ok(flat) = follow(job, target, Plan { flattens: true, ..plan }, u32::MAX)
         && outcome.as_ref().ok().is_none_or(|branched| branched.slots().total() > allowance(&flat))
     {
@@ -88,27 +96,27 @@ pub(super) fn generate(job: &Job<'_>, target: Target) -> Outcome {
         (target.has(Opcode::SinCosSeries), Plan { flattens: true, avoids_sincos: true, ..plan }),
         (preshades, Plan { preshades: false, ..plan }),
     ];
-    let fallbacks = fallbacks.into_iter().filter(|entry| entry.0).map(|(_, plan)| follow(job, target, plan, u32::MAX));
-    or_first_that_fits(outcome, fallbacks)
+    let fallbacks = fallbacks.into_iter().filter(|entry| entry.0);
+    or_fall_back(job, outcome, fallbacks, |(_, plan)| follow(job, target, plan, u32::MAX))
 }
 
 /// A shader of at most `room` slots.
 fn follow(job: &Job<'_>, target: Target, plan: Plan, room: u32) -> Outcome {
-    let mut selection = select(&job.shader.function, job.settings.parameters, job.shader.profile, target, plan)?;
+    let mut selection = select(job, target, plan)?;
     simplify(&mut selection.code, target);
     let (steps, profile) = (selection.code.steps.len(), target.limits.profile);
     let too_long = || Unfit::new(format!("the shader has about {steps} instructions, which is too many for {profile}"));
     // Merging can make one step of four at best.
-    if steps > MOST_STEPS.min((room.min(target.limits.slots) as usize).saturating_mul(4)) {
+    if steps / 4 > room.min(target.limits.slots) as usize {
         return Err(too_long());
     }
     let finish = |tactic| finish(job, &selection, target, plan, tactic);
     let mut outcome = finish(Tactic::USUAL);
     // Where swizzles are few, merging can cost more than it saves.
-    if outcome.is_err() || target.swizzles() == Swizzles::Few {
+    if (outcome.is_err() || target.swizzles() == Swizzles::Few) && job.is_patient() {
         outcome = shorter(outcome, finish(Tactic::UNMERGED));
     }
-    let shader = or_first_that_fits(outcome, Tactic::FALLBACKS.into_iter().map(finish))?;
+    let shader = or_fall_back(job, outcome, Tactic::FALLBACKS, finish)?;
     if shader.slots().total() <= room { Ok(shader) } else { Err(too_long()) }
 }
 
@@ -117,10 +125,9 @@ fn finish(job: &Job<'_>, selection: &Selection, target: Target, plan: Plan, tact
     const SHORT_REACH: usize = 8;
 
     let mut code = selection.code.clone();
+    job.work.update(|work| work + code.steps.len());
     if let Some(extent) = tactic.borrowing.filter(|_| plan.preshades) {
-        borrow(&mut code, target, extent, |cell| {
-            selection.parameter_cells.get(&cell).copied().filter(|_| !is_bound(job, selection, cell))
-        });
+        borrow(&mut code, target, extent, |cell| selection.borrowable.get(&cell).copied());
     }
     vectorise(&mut code, target, tactic.merges);
     if tactic.saves_temporaries {
@@ -133,17 +140,10 @@ fn finish(job: &Job<'_>, selection: &Selection, target: Target, plan: Plan, tact
     load_addresses(&mut code, target);
 
     let allocated = |spread| {
-        let mut code: Code = code.clone();
+        let mut code = code.clone();
         allocate(&mut code, target, spread)?;
         encode(job, selection, &code.steps, target)
     };
     let limits_depth = target.limits.dependent_reads < target.limits.slots;
-    or_first_that_fits(allocated(Spread::Narrow), limits_depth.then_some(Spread::Shallow).into_iter().map(allocated))
-}
-
-/// Whether the source binds a cell's parameter to a register. The host may set that itself, unseen by any preshader.
-fn is_bound(job: &Job<'_>, selection: &Selection, cell: Cell) -> bool {
-    let Home::Uniform { uniform, .. } = cell.home else { return true };
-    let source = &selection.function.uniforms[uniform].source;
-    job.shader.placements.iter().any(|placement| *source == Source::Parameter(placement.0))
+    or_fall_back(job, allocated(Spread::Narrow), limits_depth.then_some(Spread::Shallow), allocated)
 }

@@ -98,7 +98,9 @@ impl Target {
 
     /// Whether it writes all its results, needed or not.
     pub(super) fn is_indivisible(self, step: &Step) -> bool {
-        self.is_pinned(step) && !self.is(Models::MODEL_3) || self.is_whole_output(step)
+        self.is_pinned(step) && !self.is(Models::MODEL_3)
+            || step.opcode == Opcode::Normalize
+            || self.is_whole_output(step)
     }
 
     fn is_whole_output(self, step: &Step) -> bool {
@@ -109,7 +111,7 @@ impl Target {
 
     /// Whether any of its lanes can be computed by an instruction of their own.
     pub(super) fn is_splittable(self, step: &Step) -> bool {
-        step.is_componentwise() && !self.is_indivisible(step)
+        step.is_componentwise() && !self.is_indivisible(step) && !is_derivative(step)
     }
 
     /// The sources that cannot be in the destination's register, since a macro writes that before it is done with them.
@@ -131,7 +133,7 @@ impl Target {
             || step.is_texture() && self.is(Models::PS_2);
         Form {
             swizzles: if is_plain { Swizzles::None } else { self.swizzles() },
-            has_modifiers: output.is_none() && !step.is_texture(),
+            has_modifiers: output.is_none() && !step.is_texture() && !is_derivative(step),
         }
     }
 
@@ -152,21 +154,23 @@ impl Target {
                     && form.swizzles.find(&components(operand)).is_some())
     }
 
-    /// A kind of register of which `step` reads more than it has ports for. Its operands must each be readable.
-    pub(super) fn crowded_kind(self, step: &Step) -> Option<RegisterKind> {
+    /// A port through which `step` reads more than it can. Its operands must each be readable.
+    pub(super) fn crowded_port(self, step: &Step) -> Option<RegisterKind> {
         let firsts: SmallVec<[Term; 4]> = step.sources.iter().map(Operand::first).collect();
+        // A constant's port also takes the absolute value, for all its readers or none.
+        let read = |term: &Term| term.home().map(|home| (home, term.absolute && home.kind() == RegisterKind::Constant));
         let is_crowded = |&(at, term): &(usize, &Term)| {
-            let clashes = |other: &Term| other.kind() == term.kind() && other.home() != term.home();
+            let clashes = |other: &Term| other.port() == term.port() && read(other) != read(term);
             term.kind() != RegisterKind::Temporary && firsts[..at].iter().any(clashes)
         };
-        let crowded = firsts.iter().enumerate().find(is_crowded).map(|(_, term)| term.kind());
+        let crowded = firsts.iter().enumerate().find(is_crowded).map(|(_, term)| term.port());
         crowded.or_else(|| (!pool::fits_one_register(step, self.form(step))).then_some(RegisterKind::Constant))
     }
 
     /// Whether an instruction can do `step`.
     pub(super) fn allows(self, step: &Step) -> bool {
         numeric_sources(step).all(|position| self.can_read(step, &step.sources[position]))
-            && self.crowded_kind(step).is_none()
+            && self.crowded_port(step).is_none()
             && self.can_write(step)
     }
 
@@ -181,6 +185,10 @@ impl Target {
             && (!self.is(Models::PS_2) || step.is(Opcode::Move))
             && (!self.is_pinned(step) || home.kind() == RegisterKind::Color)
     }
+}
+
+fn is_derivative(step: &Step) -> bool {
+    matches!(step.opcode, Opcode::DerivativeX | Opcode::DerivativeY)
 }
 
 /// The positions of the sources that are numbers, and not a sampler, a condition or a count.

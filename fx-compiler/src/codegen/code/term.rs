@@ -173,6 +173,11 @@ impl Term {
         self.home().map_or(RegisterKind::Constant, Home::kind)
     }
 
+    /// The kind of register whose read port it comes through.
+    pub(crate) fn port(self) -> RegisterKind {
+        if self.kind() == RegisterKind::Texture { RegisterKind::Input } else { self.kind() }
+    }
+
     pub(crate) fn is_pooled(self) -> bool {
         self.cell().is_none()
     }

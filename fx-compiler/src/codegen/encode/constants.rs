@@ -1,16 +1,15 @@
 //! Gives parameters, tables and pooled numbers their constant registers.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use fx_ir::effect::{Parameter, ParameterId};
-use fx_ir::shader::{Bank, Register, Source, UniformId};
+use fx_ir::effect::ParameterId;
+use fx_ir::shader::{Bank, Function, Source, UniformId};
 
-use crate::codegen::Unfit;
-use crate::codegen::code::{Home, Term, register_kind};
-use crate::codegen::select::Selection;
+use crate::codegen::code::{Home, Step, Term, register_kind};
 use crate::codegen::target::Target;
-use crate::codegen::{Job, code::Step};
+use crate::codegen::{Job, Unfit};
 
 /// The registers of a parameter or a table in one bank: all up to the last that is read.
 pub(super) struct Block {
@@ -19,64 +18,86 @@ pub(super) struct Block {
     pub registers: Range<u32>,
 }
 
+/// A block that has no registers yet.
+struct Request {
+    uniform: UniformId,
+    parameter: Option<ParameterId>,
+    bank: Bank,
+    /// Where the source binds it.
+    first: Option<u32>,
+    count: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum State {
+    Free,
+    /// The source binds a parameter here that this shader does not read. The host may set it for another.
+    Reserved,
+    Taken,
+}
+
 /// The three banks of constant registers.
 pub(super) struct Files {
     target: Target,
     pub blocks: Vec<Block>,
-    taken: Vec<(Bank, Range<u32>)>,
-    /// What the source binds to parameters, read here or not. The host may set those for another shader.
-    reserved: Vec<(Bank, Range<u32>)>,
+    /// By [`Bank`].
+    states: [Vec<State>; 3],
 }
 
-fn overlap(first: &Range<u32>, second: &Range<u32>) -> bool {
-    first.start < second.end && second.start < first.end
+fn size(job: &Job<'_>, parameter: ParameterId, bank: Bank) -> u32 {
+    job.settings.parameters[parameter.index()].ty.register_layout(bank).len() as u32
 }
 
-fn size(parameter: &Parameter, bank: Bank) -> u32 {
-    parameter.ty.register_layout(bank).len() as u32
+fn requests(job: &Job<'_>, function: &Function, steps: &[Step]) -> Vec<Request> {
+    // How many registers are read; with an index, all.
+    let mut reach = BTreeMap::<(UniformId, Bank), u32>::new();
+    for home in steps.iter().flat_map(Step::terms).filter_map(Term::home) {
+        if let Home::Uniform { uniform, bank, offset, index } = home {
+            let count = reach.entry((uniform, bank)).or_default();
+            *count = index.map_or(offset + 1, |_| u32::MAX).max(*count);
+        }
+    }
+    let request = |((uniform, bank), reach): ((UniformId, Bank), u32)| {
+        let Source::Parameter(id) = function.uniforms[uniform].source else {
+            return Request {
+                uniform,
+                parameter: None,
+                bank,
+                first: None,
+                count: function.uniforms[uniform].cells.div_ceil(4),
+            };
+        };
+        let placement = job.shader.placements.iter().find(|placement| placement.0 == id && placement.1.bank == bank);
+        let first = placement.map(|placement| placement.1.index);
+        Request { uniform, parameter: Some(id), bank, first, count: reach.min(size(job, id, bank)) }
+    };
+    reach.into_iter().map(request).collect()
+}
+
+pub(super) fn too_many_constants(target: Target, bank: Bank) -> Unfit {
+    let (kind, profile) = (register_kind(bank), target.limits.profile);
+    Unfit::new(format!(
+        "the shader needs more than the {} `{}` registers of {profile}",
+        target.limits.registers(kind),
+        kind.name()
+    ))
 }
 
 impl Files {
     /// With the registers of each uniform that `steps` read.
-    pub(super) fn new(job: &Job<'_>, selection: &Selection, steps: &[Step], target: Target) -> Result<Self, Unfit> {
-        let parameter = |id: ParameterId| &job.settings.parameters[id.index()];
-        let placements = &job.shader.placements;
-        let reserve = |&(id, Register { bank, index }): &(ParameterId, Register)| {
-            (bank, index..index.saturating_add(size(parameter(id), bank)))
-        };
-        let mut files =
-            Self { target, blocks: Vec::new(), taken: Vec::new(), reserved: placements.iter().map(reserve).collect() };
-
-        let mut wanted = Vec::<(UniformId, Bank, u32, bool)>::new();
-        for home in steps.iter().flat_map(Step::terms).filter_map(Term::home) {
-            let Home::Uniform { uniform, bank, offset, index } = home else { continue };
-            match wanted.iter_mut().find(|entry| (entry.0, entry.1) == (uniform, bank)) {
-                Some(entry) => (entry.2, entry.3) = (entry.2.max(offset + 1), entry.3 || index.is_some()),
-                None => wanted.push((uniform, bank, offset + 1, index.is_some())),
-            }
+    pub(super) fn new(job: &Job<'_>, function: &Function, steps: &[Step], target: Target) -> Result<Self, Unfit> {
+        let empty = |bank| vec![State::Free; target.limits.registers(register_kind(bank)).into()];
+        let mut files = Self { target, blocks: Vec::new(), states: [Bank::Float, Bank::Int, Bank::Bool].map(empty) };
+        for &(parameter, first) in &job.shader.placements {
+            let reserved = files.states[first.bank as usize].iter_mut().skip(first.index as usize);
+            reserved.take(size(job, parameter, first.bank) as usize).for_each(|state| *state = State::Reserved);
         }
-        let mut blocks: Vec<_> = (wanted.into_iter())
-            .map(|(uniform, bank, read, is_indexed)| {
-                let declaration = &selection.function.uniforms[uniform];
-                let Source::Parameter(id) = declaration.source else {
-                    return (None, declaration.cells.div_ceil(4), None, uniform, bank);
-                };
-                let first = placements.iter().find(|placement| placement.0 == id && placement.1.bank == bank);
-                (
-                    first.map(|placement| placement.1.index),
-                    if is_indexed { size(parameter(id), bank) } else { read },
-                    Some(id),
-                    uniform,
-                    bank,
-                )
-            })
-            .collect();
         // The longest go first, and short ones fill the gaps between those that the source binds.
-        blocks.sort_by_key(|&(first, count, id, ..)| (first.is_none(), Reverse(count), id));
-        for (first, count, _, uniform, bank) in blocks {
-            let name = &selection.function.uniforms[uniform].name;
+        let mut requests = requests(job, function, steps);
+        requests.sort_by_key(|request| (request.first.is_none(), Reverse(request.count), request.parameter));
+        for Request { uniform, bank, first, count, .. } in requests {
             let first = match first {
-                Some(first) => files.take_at(bank, first, count, name)?,
+                Some(first) => files.take_at(bank, first, count, &function.uniforms[uniform].name)?,
                 None => files.take(bank, count)?,
             };
             files.blocks.push(Block { uniform, bank, registers: first..first + count });
@@ -85,41 +106,29 @@ impl Files {
     }
 
     pub(super) fn first(&self, uniform: UniformId, bank: Bank) -> u32 {
-        self.blocks
-            .iter()
-            .find(|block| (block.uniform, block.bank) == (uniform, bank))
-            .map_or(0, |block| block.registers.start)
+        let block = self.blocks.iter().find(|block| (block.uniform, block.bank) == (uniform, bank));
+        block.map_or(0, |block| block.registers.start)
     }
 
-    /// The first of `count` free registers.
+    /// The first of `count` registers that are free, or else only reserved.
     pub(super) fn take(&mut self, bank: Bank, count: u32) -> Result<u32, Unfit> {
-        let first_free = |also: &[(Bank, Range<u32>)]| {
-            let blocked = || self.taken.iter().chain(also).filter(|entry| entry.0 == bank).map(|entry| &entry.1);
-            let mut first = 0u32;
-            while let Some(range) = blocked().find(|range| overlap(range, &(first..first.saturating_add(count)))) {
-                first = range.end;
-            }
-            first
-        };
-        let room = u32::from(self.target.limits.registers(register_kind(bank)));
-        let first = Some(first_free(&self.reserved)).filter(|first| first.saturating_add(count) <= room);
-        self.take_at(bank, first.unwrap_or_else(|| first_free(&[])), count, "")
+        let (states, count) = (&mut self.states[bank as usize], count.max(1) as usize);
+        let find = |worst| states.windows(count).position(|run| run.iter().all(|&state| state <= worst));
+        let first =
+            find(State::Free).or_else(|| find(State::Reserved)).ok_or_else(|| too_many_constants(self.target, bank))?;
+        states[first..first + count].fill(State::Taken);
+        Ok(first as u32)
     }
 
     fn take_at(&mut self, bank: Bank, first: u32, count: u32, name: &str) -> Result<u32, Unfit> {
-        let (kind, registers) = (register_kind(bank), first..first.saturating_add(count));
-        let (room, profile) = (self.target.limits.registers(kind), self.target.limits.profile);
-        if registers.end > room.into() {
-            return Err(Unfit::new(format!(
-                "the shader needs more than the {room} `{}` registers of {profile}",
-                kind.name()
-            )));
-        } else if self.taken.iter().any(|entry| entry.0 == bank && overlap(&entry.1, &registers)) {
+        let run = self.states[bank as usize].get_mut(first as usize..first.saturating_add(count) as usize);
+        let run = run.ok_or_else(|| too_many_constants(self.target, bank))?;
+        if run.contains(&State::Taken) {
             return Err(Unfit::new(format!(
                 "`{name}` is bound to a register that another of the shader's parameters has"
             )));
         }
-        self.taken.push((bank, registers));
+        run.fill(State::Taken);
         Ok(first)
     }
 }

@@ -16,17 +16,17 @@ use super::select::Selection;
 use super::target::{Target, components};
 use super::{Job, Unfit};
 use crate::bytecode::emit;
-use constants::Files;
+use constants::{Files, too_many_constants};
 
 /// The operands that `sincos` takes before model 3: `D3DSINCOSCONST1` and `D3DSINCOSCONST2`.
 const SINCOS_SERIES: [[f32; 4]; 2] =
     [[-1.550_099_2e-6, -2.170_139e-5, 0.002_604_166_7, 0.000_260_416_68], [-0.020_833_334, -0.125, 1.0, 0.5]];
 
 pub(super) fn encode(job: &Job<'_>, selection: &Selection, steps: &[Step], target: Target) -> Result<Shader, Unfit> {
-    let files = Files::new(job, selection, steps, target)?;
+    let files = Files::new(job, &selection.function, steps, target)?;
     let mut encoder = Encoder { target, files, definitions: Vec::new(), preshaded: Vec::new(), controls: Vec::new() };
     encoder.define_tables(&selection.function);
-    let pool = Pool::pack(steps, target);
+    let pool = Pool::pack(steps, target).ok_or_else(|| too_many_constants(target, Bank::Float))?;
     let pooled =
         pool.registers.iter().map(|&contents| encoder.fill(Bank::Float, contents)).collect::<Result<Vec<_>, _>>()?;
     let mut shader = Shader::new(target.limits.profile);

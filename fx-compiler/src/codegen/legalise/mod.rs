@@ -73,8 +73,8 @@ impl Legaliser<'_> {
     }
 
     fn push_within_ports(&mut self, mut step: Step) {
-        while let Some(kind) = self.target.crowded_kind(&step) {
-            let position = self.source_to_copy(&step, kind);
+        while let Some(port) = self.target.crowded_port(&step) {
+            let position = self.source_to_copy(&step, port);
             let source = step.sources[position];
             step.sources[position] = match source.is_pooled() {
                 true => self.gathered(source, self.target.form(&step).swizzles),
@@ -85,7 +85,7 @@ impl Legaliser<'_> {
     }
 
     /// One that has been copied before if there is any, and else one whose copy is likely to serve again.
-    fn source_to_copy(&self, step: &Step, kind: RegisterKind) -> usize {
+    fn source_to_copy(&self, step: &Step, port: RegisterKind) -> usize {
         let rank = |&position: &usize| {
             let source = &step.sources[position];
             let home = source.first().home();
@@ -94,8 +94,8 @@ impl Legaliser<'_> {
             let is_indexed = matches!(home, Some(Home::Uniform { index: Some(_), .. }));
             (!is_copied, sharers, is_indexed, Reverse(home.and_then(|home| self.readers.get(&home))))
         };
-        let candidates = (0..step.sources.len()).filter(|&position| step.sources[position].first().kind() == kind);
-        candidates.min_by_key(rank).expect("a source is of the crowded kind")
+        let candidates = (0..step.sources.len()).filter(|&position| step.sources[position].first().port() == port);
+        candidates.min_by_key(rank).expect("a source comes through the crowded port")
     }
 
     fn copy_of(&self, original: &Operand) -> Option<(usize, usize)> {

@@ -6,6 +6,7 @@ use fx_bytecode::shader::Mask;
 
 use super::coalesce::drop_idle_copies;
 use super::interference::{Conflict, conflicts, too_many_temporaries};
+use super::reuse::drop_repeated;
 use crate::codegen::Unfit;
 use crate::codegen::code::{Code, ORDERS, Slot, Step, Term};
 use crate::codegen::target::{Swizzles, Target};
@@ -48,6 +49,7 @@ pub(crate) fn allocate(code: &mut Code, target: Target, spread: Spread) -> Resul
     code.rename(|slot| allocator.slot(slot));
     code.temporaries = target.limits.temporaries.into();
     drop_idle_copies(code);
+    drop_repeated(code);
     Ok(())
 }
 
@@ -111,7 +113,7 @@ impl Allocator {
         // For each register and each lane of the temporary, the lanes that it cannot take.
         let mut taken = vec![[Mask::empty(); 4]; self.target.limits.temporaries.into()];
         for conflict in &self.conflicts[temporary] {
-            let Some((register, lanes)) = self.places[conflict.other] else { continue };
+            let Some((register, lanes)) = self.places[conflict.other()] else { continue };
             let theirs: Mask = conflict.other_lanes.components().map(|lane| lanes[lane]).collect();
             conflict.own_lanes.components().for_each(|lane| taken[register][lane] |= theirs);
         }

@@ -21,7 +21,7 @@ pub(crate) fn coalesce(code: &mut Code, target: Target) -> Result<(), Unfit> {
             (small, large) = (large, small);
         }
         let forbids = |conflict: &Conflict| {
-            owners[conflict.other] == large && conflict.own_lanes.intersects(conflict.other_lanes)
+            owners[conflict.other()] == large && conflict.own_lanes.intersects(conflict.other_lanes)
         };
         if small != large && !conflicts[small].iter().any(forbids) {
             let (joining, their_conflicts) =

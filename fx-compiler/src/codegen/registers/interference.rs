@@ -7,12 +7,18 @@ use crate::codegen::Unfit;
 use crate::codegen::code::{Code, Slot, Step, Term};
 use crate::codegen::target::Target;
 
-/// Lanes of another temporary that one lane of this one cannot share a place with.
+/// Lanes of another temporary that some lanes of this one cannot share a place with.
 #[derive(Clone, Copy)]
 pub(super) struct Conflict {
-    pub other: usize,
+    other: u32,
     pub own_lanes: Mask,
     pub other_lanes: Mask,
+}
+
+impl Conflict {
+    pub(super) fn other(self) -> usize {
+        self.other as usize
+    }
 }
 
 /// The lanes of each temporary whose numbers are still to be read. There are few, or the shader does not fit anyway.
@@ -76,7 +82,8 @@ pub(super) fn conflicts(code: &Code, target: Target) -> Result<Vec<Vec<Conflict>
                 _ => write(step, target, &mut live, &mut conflicts),
             }
             step.reads().for_each(|slot| _ = live.add(slot.register(), Mask::only(slot.lane())));
-            if live.0.len() > 8 * usize::from(target.limits.temporaries) {
+            // Coalescing is not going to save this many.
+            if live.0.len() > 5 * usize::from(target.limits.temporaries) {
                 return Err(too_many_temporaries(target));
             }
         }
@@ -90,8 +97,8 @@ fn write(step: &Step, target: Target, live: &mut Live, conflicts: &mut [Vec<Conf
     let Some(register) = step.writes().next().map(Slot::register) else { return };
     let mut add = |own_lanes: Mask, other: usize, other_lanes: Mask| {
         if other != register && !own_lanes.is_empty() && !other_lanes.is_empty() {
-            conflicts[register].push(Conflict { other, own_lanes, other_lanes });
-            conflicts[other].push(Conflict { other: register, own_lanes: other_lanes, other_lanes: own_lanes });
+            conflicts[register].push(Conflict { other: other as u32, own_lanes, other_lanes });
+            conflicts[other].push(Conflict { other: register as u32, own_lanes: other_lanes, other_lanes: own_lanes });
         }
     };
     let written = step.results.mask();

@@ -4,6 +4,7 @@ mod address;
 mod allocate;
 mod coalesce;
 mod interference;
+mod reuse;
 mod schedule;
 
 pub(super) use address::load_addresses;

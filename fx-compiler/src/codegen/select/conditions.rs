@@ -125,6 +125,13 @@ impl Selector<'_> {
         })
     }
 
+    /// `x >= y`.
+    pub(super) fn at_least(&mut self, x: Term, y: Term) -> Condition {
+        let (x, y) = (Lanes::one(x), Lanes::one(y));
+        let test = if self.has_signs() { self.add(x, -y) } else { self.each(Opcode::SetGreaterEqual, &[x, y]) };
+        self.condition_of_test(test.first())
+    }
+
     fn both(&mut self, first: Conditions, second: Conditions) -> Conditions {
         let mut result = Conditions::EMPTY;
         for (first_is_inverted, outer) in [true, false].into_iter().zip(by_inversion(&first)) {

@@ -1,13 +1,15 @@
 //! Rewrites in the IR what a profile has no instruction for, and unrolls loops. The builder folds the outcome afresh.
 
 use fx_bytecode::shader::Models;
-use fx_ir::shader::{Builder, Function, Lookup, Op, Operation, Repeat, Rewrite, Statement, Vector};
+use fx_ir::shader::{Builder, Function, Lookup, Op, Operation, Repeat, Rewrite, Vector};
 
-use super::{Plan, series};
+use super::{Contents, Plan, series};
 use crate::codegen::target::Target;
 
 /// How many statements unrolling may add to one shader.
 const UNROLLING_BUDGET: usize = 16384;
+/// A function with more values cannot become a shader, so lookups are no longer expanded.
+const MOST_VALUES: usize = 1 << 20;
 /// About what `rep`, `endrep` and a counter cost.
 const LOOP_OVERHEAD: usize = 6;
 
@@ -97,7 +99,7 @@ impl Expansion {
         let (first, stride) = (lookup.cells[0], lookup.stride.max(1));
         let before = first / stride;
         let count = before + self.cells[lookup.uniform.index()].saturating_sub(first).div_ceil(stride);
-        if count > u32::from(self.target.limits.constants) {
+        if count > u32::from(self.target.limits.constants) || builder.size() > MOST_VALUES {
             return None;
         }
         let indices: Vec<f64> = (0..count).map(|element| f64::from(element) - f64::from(before)).collect();
@@ -125,38 +127,4 @@ fn whole_power(builder: &mut Builder, base: Vector, exponent: Vector) -> Option<
         let square = builder.multiply(product, product);
         if power >> bit & 1 == 1 { builder.multiply(square, base) } else { square }
     }))
-}
-
-/// What a block holds, at any depth.
-#[derive(Default)]
-pub(crate) struct Contents {
-    statements: usize,
-    /// How deeply loops nest in it.
-    pub loops: u32,
-    pub has_lookup: bool,
-    pub has_branch: bool,
-}
-
-impl Contents {
-    pub(crate) fn of(block: &[Statement]) -> Self {
-        let mut contents = Self::default();
-        contents.add(block, 0);
-        contents
-    }
-
-    fn add(&mut self, block: &[Statement], loops: u32) {
-        self.statements += block.len();
-        self.loops = self.loops.max(loops);
-        for statement in block {
-            match statement {
-                Statement::Let { operation, .. } => self.has_lookup |= matches!(operation, Operation::Lookup(_)),
-                Statement::If(branch) => {
-                    self.has_branch = true;
-                    self.add(&branch.accept, loops);
-                    self.add(&branch.reject, loops);
-                }
-                Statement::Repeat(repeat) => self.add(&repeat.body, loops + 1),
-            }
-        }
-    }
 }

@@ -3,31 +3,38 @@
 //! Whatever might be needed is made at once, where it is in scope for every use. Later passes drop the rest.
 
 mod arithmetic;
+mod branches;
 mod conditions;
+mod contents;
 mod expand;
 mod facts;
-mod flow;
+
 mod interface;
+mod loops;
 mod series;
 mod texture;
 mod uniforms;
 
 use fx_bytecode::shader::{Opcode, Register};
-use fx_ir::effect::Parameter;
+
 use fx_ir::shader::{
-    Definition, Function, Op, Operation, PerValue, Port, Profile, Statement, UniformId, Value, ValueType, Vector,
+    Definition, Function, Op, Operation, PerValue, Port, Statement, UniformId, Value, ValueType, Vector,
 };
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Unfit;
 use super::code::{Atom, Cell, Code, Lanes, Operand, Slot, Step, Term};
 use super::target::Target;
+use super::{Job, Unfit};
 use crate::bytecode::emit::can_preshade;
 use conditions::Condition;
-pub(super) use expand::{Contents, Unrolls};
+pub(super) use contents::Contents;
+pub(super) use expand::Unrolls;
 use facts::Fact;
 use uniforms::Layout;
+
+/// Twice the slots of model 3. It bounds the time and the memory that a hopeless shader takes.
+const MOST_STEPS: usize = 1 << 16;
 
 /// The choices that are made before or during selection.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,22 +53,15 @@ pub(super) struct Selection {
     pub code: Code,
     /// The register of each input and output.
     pub ports: Vec<(Port, Register)>,
-    /// The value in each cell of a parameter.
-    pub parameter_cells: FxHashMap<Cell, Value>,
+    /// The value in each cell of a parameter that the preshader may copy.
+    pub borrowable: FxHashMap<Cell, Value>,
 }
 
-/// `written` is the profile in the source, whose meaning the code must keep.
-pub(super) fn select(
-    function: &Function,
-    parameters: &[Parameter],
-    written: Profile,
-    target: Target,
-    plan: Plan,
-) -> Result<Selection, Unfit> {
-    let function = expand::expand(function, target, plan);
+pub(super) fn select(job: &Job<'_>, target: Target, plan: Plan) -> Result<Selection, Unfit> {
+    let (function, parameters) = (expand::expand(&job.shader.function, target, plan), job.settings.parameters);
     let mut selector = Selector {
         function: &function,
-        parameters,
+        job,
         target,
         plan,
         facts: facts::find(&function, parameters),
@@ -76,13 +76,13 @@ pub(super) fn select(
         depth: 0,
         code: Code::default(),
         ports: Vec::new(),
-        parameter_cells: FxHashMap::default(),
+        borrowable: FxHashMap::default(),
     };
     selector.leaves()?;
     selector.block(&function.body)?;
-    selector.outputs(written)?;
-    let Selector { code, ports, parameter_cells, .. } = selector;
-    Ok(Selection { function, code, ports, parameter_cells })
+    selector.outputs(job.shader.profile)?;
+    let Selector { code, ports, borrowable, .. } = selector;
+    Ok(Selection { function, code, ports, borrowable })
 }
 
 /// One lane of a step.
@@ -90,7 +90,7 @@ type Computation = (Opcode, [Term; 3]);
 
 struct Selector<'a> {
     function: &'a Function,
-    parameters: &'a [Parameter],
+    job: &'a Job<'a>,
     target: Target,
     plan: Plan,
     facts: PerValue<Fact>,
@@ -106,7 +106,7 @@ struct Selector<'a> {
     depth: u32,
     code: Code,
     ports: Vec<(Port, Register)>,
-    parameter_cells: FxHashMap<Cell, Value>,
+    borrowable: FxHashMap<Cell, Value>,
 }
 
 impl Selector<'_> {
@@ -147,6 +147,9 @@ impl Selector<'_> {
 
     fn block(&mut self, block: &[Statement]) -> Result<(), Unfit> {
         block.iter().try_for_each(|statement| match statement {
+            _ if self.code.steps.len() > MOST_STEPS => {
+                Err(Unfit::new(format!("the shader has over {MOST_STEPS} instructions")))
+            }
             Statement::Let { results, operation } => self.operation(*results, operation),
             Statement::If(branch) => self.branch(branch),
             Statement::Repeat(repeat) => self.repeat(repeat),

@@ -16,7 +16,7 @@ impl Selector<'_> {
         let declaration = &self.function.uniforms[uniform];
         let Source::Parameter(parameter) = declaration.source else { return Some(cell) };
         let layout = self.layouts.entry(uniform).or_insert_with(|| {
-            let registers = self.parameters[parameter.index()].ty.register_layout(Bank::Float);
+            let registers = self.job.settings.parameters[parameter.index()].ty.register_layout(Bank::Float);
             let mut layout = vec![0; declaration.cells as usize];
             for (place, cell) in (0..).zip(registers.as_flattened()) {
                 if let Some(entry) = cell.and_then(|cell| layout.get_mut(cell as usize)) {
@@ -36,7 +36,9 @@ impl Selector<'_> {
 
     pub(super) fn parameter_cell(&mut self, value: Value, uniform: UniformId, cell: u32) -> Term {
         let term = self.float_cell(uniform, cell, None);
-        self.parameter_cells.extend(term.cell().map(|cell| (cell, value)));
+        if !self.is_bound(value) {
+            self.borrowable.extend(term.cell().map(|cell| (cell, value)));
+        }
         term
     }
 
@@ -45,7 +47,7 @@ impl Selector<'_> {
         let Definition::Uniform { uniform, cell } = self.function.values[value] else { return None };
         let Source::Parameter(parameter) = self.function.uniforms[uniform].source else { return None };
         let wanted = if bank == Bank::Bool { Scalar::Bool } else { Scalar::Int };
-        let shape = &self.parameters[parameter.index()].ty.shape;
+        let shape = &self.job.settings.parameters[parameter.index()].ty.shape;
         let fits = matches!(*shape, Shape::Numeric(Numeric { scalar, class: Class::Scalar, .. }) if scalar == wanted);
         (fits && cell < self.target.limits.flow_constants.into()).then_some(Home::Uniform {
             uniform,
@@ -55,12 +57,20 @@ impl Selector<'_> {
         })
     }
 
+    /// Whether the source binds the parameter that a value is a cell of.
+    pub(super) fn is_bound(&self, value: Value) -> bool {
+        let Definition::Uniform { uniform, .. } = self.function.values[value] else { return false };
+        self.job.binds(&self.function.uniforms[uniform])
+    }
+
     /// Constants with an index. Nothing is read until a step uses them.
     pub(super) fn look_up(&mut self, lookup: &Lookup) -> Result<Operand, Unfit> {
         let (uniform, first) = (lookup.uniform, lookup.cells[0]);
         if self.target.is(Models::PS) {
             let (name, profile) = (&self.function.uniforms[uniform].name, self.target.limits.profile);
-            return Err(Unfit::new(format!("`{name}` has more elements than {profile} can choose from")));
+            return Err(Unfit::new(format!(
+                "{profile} cannot index `{name}`, and has no room to compare the index with that of each element"
+            )));
         }
         // The distance to the next element, or else to the one before.
         let neighbours = [first.checked_add(lookup.stride), first.checked_sub(lookup.stride)];

@@ -26,10 +26,10 @@ pub(crate) fn borrow(code: &mut Code, target: Target, extent: Borrowing, value_o
         for source in step.sources.iter_mut().filter(|source| source.common(Term::origin).is_none()) {
             *source = borrowed(source).unwrap_or(*source);
         }
-        if extent == Borrowing::Instructions && target.crowded_kind(step) == Some(RegisterKind::Constant) {
+        if extent == Borrowing::Instructions && target.crowded_port(step) == Some(RegisterKind::Constant) {
             let mut pooled = step.clone();
             pooled.sources.iter_mut().for_each(|source| *source = borrowed(source).unwrap_or(*source));
-            if target.crowded_kind(&pooled).is_none() {
+            if target.crowded_port(&pooled).is_none() {
                 *step = pooled;
             }
         }

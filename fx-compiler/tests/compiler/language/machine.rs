@@ -9,14 +9,14 @@ use fx_ir::shader::{Environment, Evaluator, Fetch, FetchLevel, Function, Port, R
 use super::{compile, with_pass};
 
 /// The operands of [`assert_computes`].
-pub(super) const A: [f64; 4] = [0.5, -1.5, 2.0, 4.0];
-pub(super) const B: [f64; 4] = [3.0, 0.25, -2.0, 1.0];
+pub(crate) const A: [f64; 4] = [0.5, -1.5, 2.0, 4.0];
+pub(crate) const B: [f64; 4] = [3.0, 0.25, -2.0, 1.0];
 
-pub(super) fn port(semantic: &str) -> Port {
+pub(crate) fn port(semantic: &str) -> Port {
     Semantic::parse(semantic).unwrap().into()
 }
 
-pub(super) fn numbers(parameter: &Parameter) -> Vec<f64> {
+pub(crate) fn numbers(parameter: &Parameter) -> Vec<f64> {
     let mut numbers = Vec::new();
     parameter.ty.for_each_numeric(|numeric, first| {
         let cells = &parameter.initial.cells[first as usize..][..numeric.cell_count() as usize];
@@ -25,19 +25,19 @@ pub(super) fn numbers(parameter: &Parameter) -> Vec<f64> {
     numbers
 }
 
-pub(super) struct Machine<'a> {
+pub(crate) struct Machine<'a> {
     parameters: Vec<Vec<f64>>,
     registers: HashMap<Register, Vec<f64>>,
     inputs: &'a [(Port, [f64; 4])],
 }
 
 impl<'a> Machine<'a> {
-    pub(super) fn new(effect: &Effect, inputs: &'a [(Port, [f64; 4])]) -> Self {
+    pub(crate) fn new(effect: &Effect, inputs: &'a [(Port, [f64; 4])]) -> Self {
         Self { parameters: effect.parameters.iter().map(numbers).collect(), registers: HashMap::new(), inputs }
     }
 
     /// Each output of `function`.
-    pub(super) fn evaluate(&self, function: &Function) -> HashMap<Port, Vec<f64>> {
+    pub(crate) fn evaluate(&self, function: &Function) -> HashMap<Port, Vec<f64>> {
         function.validate().unwrap();
         let mut evaluator = Evaluator::default();
         evaluator.run(function, self);
@@ -48,7 +48,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Fills the program's registers as a runtime would, and gives its outputs.
-    pub(super) fn run(mut self, program: &Program) -> HashMap<Port, Vec<f64>> {
+    pub(crate) fn run(mut self, program: &Program) -> HashMap<Port, Vec<f64>> {
         for binding in &program.constants {
             let values = &self.parameters[binding.parameter.index()];
             for (index, cells) in (binding.first.index..).zip(&binding.registers) {
@@ -73,8 +73,8 @@ impl Environment for Machine<'_> {
         match uniform.source {
             Source::Parameter(parameter) => self.parameters[parameter.index()][cell as usize],
             Source::Registers(first) => {
-                let register = &self.registers[&Register { index: first.index + cell / 4, ..first }];
-                register.get(cell as usize % 4).copied().unwrap_or(0.0)
+                let register = self.registers.get(&Register { index: first.index + cell / 4, ..first });
+                register.and_then(|register| register.get(cell as usize % 4)).copied().unwrap_or(0.0)
             }
             ref source => panic!("HLSL reads {source:?}"),
         }
@@ -99,7 +99,7 @@ pub(super) fn run(source: &str, profile: &str, inputs: &[(Port, [f64; 4])]) -> H
 }
 
 #[track_caller]
-pub(super) fn assert_close(actual: &[f64], expected: &[f64], what: &str) {
+pub(crate) fn assert_close(actual: &[f64], expected: &[f64], what: &str) {
     let is_close = |(x, y): (&f64, &f64)| (x - y).abs() <= 1e-5 * y.abs().max(1.0);
     let agrees = actual.len() == expected.len() && actual.iter().zip(expected).all(is_close);
     assert!(agrees, "got {actual:?}, not {expected:?}, from:\n{what}");

@@ -8,7 +8,7 @@ mod functions;
 mod includes;
 mod intrinsics;
 mod limits;
-mod machine;
+pub(crate) mod machine;
 mod older;
 mod parameters;
 mod semantics;
@@ -39,7 +39,7 @@ fn compile(source: &str) -> Effect {
 }
 
 /// `source` and a pass that compiles its function `Main`.
-fn with_pass(source: &str, profile: &str) -> String {
+pub(crate) fn with_pass(source: &str, profile: &str) -> String {
     let state = if profile.starts_with('v') { "VertexShader" } else { "PixelShader" };
     format!("{source}\ntechnique {{ pass {{ {state} = compile {profile} Main(); }} }}")
 }
