@@ -293,3 +293,31 @@ impl fmt::Display for TextureFormat {
         formatter.write_str(&self.name().to_ascii_uppercase())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_name_spells_its_layout() {
+        for &format in TextureFormat::ALL {
+            let TexelLayout::Color { bytes, .. } = format.layout() else { continue };
+            let name = format.name().trim_end_matches('F');
+            let widths = name.split(|it: char| it.is_ascii_alphabetic()).skip(1).map(|it| it.parse::<u8>().unwrap());
+            let mut shift = bytes * 8;
+            for (letter, bits) in name.chars().filter(char::is_ascii_alphabetic).zip(widths) {
+                shift -= bits;
+                let is_stored = format.fields().any(|field| (field.shift, field.bits) == (shift, bits));
+                assert_eq!(is_stored, letter != 'X', "{letter} of {format}");
+            }
+            assert_eq!(shift, 0, "{format}");
+        }
+    }
+
+    #[test]
+    fn sizes_count_whole_blocks_and_saturate() {
+        assert_eq!(TextureFormat::Dxt5.image_size([5, 1, 2]), 64);
+        assert_eq!(TextureFormat::A32B32G32R32F.image_size([u32::MAX; 3]), usize::MAX);
+        assert_eq!(TextureFormat::from_name("d24fs8"), Some(TextureFormat::D24S8));
+    }
+}

@@ -67,3 +67,18 @@ impl CubeFace {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn neighbouring_faces_meet_at_their_edges() {
+        use CubeFace::*;
+        for pair in [PositiveZ, PositiveX, NegativeZ, NegativeX, PositiveZ].windows(2) {
+            assert_eq!(pair[0].direction(1.0, 0.25), pair[1].direction(0.0, 0.25));
+        }
+        assert_eq!(PositiveY.direction(0.25, 1.0), PositiveZ.direction(0.25, 0.0));
+        assert_eq!(NegativeY.direction(0.25, 0.0), PositiveZ.direction(0.25, 1.0));
+    }
+}

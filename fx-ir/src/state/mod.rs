@@ -263,6 +263,21 @@ mod tests {
     }
 
     #[test]
+    fn no_two_states_of_a_group_have_one_id() {
+        let mut seen = std::collections::HashSet::new();
+        for state in State::ALL.iter().filter(|state| state.direct3d_id().is_some()) {
+            assert!(seen.insert((state.group(), state.direct3d_id())), "{state}");
+        }
+    }
+
+    #[test]
+    fn every_default_of_an_enum_has_a_name() {
+        for state in State::ALL.iter().filter(|state| state.kind() == ValueKind::Enum) {
+            assert!([0, 1].iter().all(|&index| state.value_name(state.default_word(index)).is_some()), "{state}");
+        }
+    }
+
+    #[test]
     fn values_are_found_in_any_case() {
         assert_eq!(State::SrcBlend.named_value("INVSRCALPHA"), Some(6));
         assert_eq!(State::ColorArg1.named_value("complement"), Some(0x10));

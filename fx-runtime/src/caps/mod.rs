@@ -145,10 +145,18 @@ caps! {
 impl Caps {
     /// Reads the RON form. A field that it leaves out has no limit.
     pub fn from_ron(text: &str) -> crate::Result<Self> {
-        let caps: Self = ron::from_str(text).map_err(|error| crate::Error::Caps(error.to_string()))?;
-        match caps.version {
-            VERSION => Ok(caps),
-            other => Err(crate::Error::Caps(format!("this is version {other}, and fxkit reads version {VERSION}"))),
+        /// Read first, since a later version may have fields that this one would refuse.
+        #[derive(Deserialize)]
+        #[serde(rename = "Caps")]
+        struct Header {
+            version: u32,
+        }
+
+        match ron::from_str(text) {
+            Ok(Header { version }) if version != VERSION => {
+                Err(crate::Error::Caps(format!("this is version {version}, and fxkit reads version {VERSION}")))
+            }
+            _ => ron::from_str(text).map_err(|error| crate::Error::Caps(error.to_string())),
         }
     }
 

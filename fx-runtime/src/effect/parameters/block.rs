@@ -60,7 +60,7 @@ impl Effect {
     ///
     /// ```
     /// # use fx_runtime::*;
-    /// # let source = b"float3 Color; float Gloss;";
+    /// # let source = b"float3 Color; float Gloss; technique {}";
     /// # let compiled = fx_compiler::compile("", source, &Default::default(), &fx_compiler::NoIncludes)?;
     /// # let mut effect = Effect::new(compiled.output)?;
     /// let brass = effect.record(|block| {

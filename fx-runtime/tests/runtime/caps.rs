@@ -1,0 +1,95 @@
+//! Capabilities, and the reasons why a technique does not fit them.
+
+use fx_ir::shader::Profile;
+use fx_runtime::{Caps, NullBackend, Preset};
+
+use crate::support::{device, effect, message, one_pass};
+
+fn reasons(declarations: &str, assignments: &str, caps: &Caps) -> Vec<String> {
+    let effect = one_pass(declarations, assignments);
+    assert_eq!(effect.validate(0, &Caps::default()), Ok(Vec::new()));
+    effect.validate(0, caps).unwrap().iter().map(|it| it.to_string().replace("pass 0 needs ", "")).collect()
+}
+
+#[test]
+fn a_shader_is_held_to_every_limit() {
+    let declarations = "float4 Table[40]; samplerCUBE Sky : register(s7) = sampler_state { AddressU = MirrorOnce; };
+        void Shade(float4 v : TEXCOORD, out float4 a : COLOR0, out float4 b : COLOR1) { a = texCUBE(Sky, v.xyz); b = v * Table[39]; }";
+    assert_eq!(
+        reasons(declarations, "PixelShader = compile ps_3_0 Shade();", &Preset::Sm1_1.caps()),
+        [
+            "ps_3_0",
+            "the address mode MirrorOnce",
+            "pixel constants: 40, where the device has 8",
+            "pixel samplers: 8, where the device has 4",
+            "render targets: 2, where the device has 1",
+        ]
+    );
+}
+
+#[test]
+fn fixed_function_states_are_held_to_every_limit() {
+    let assignments =
+        "Texture[0] = <Fog>; ColorOp[2] = Lerp; ColorOp[3] = Disable; BlendOp = Max; SrcBlend = BlendFactor;
+        TwoSidedStencilMode = true; ScissorTestEnable = false; VertexBlend = 3Weights; VertexShaderConstant[1] = 0;";
+    assert_eq!(
+        reasons("texture3D Fog;", assignments, &Preset::FixedFunction.caps()),
+        [
+            "volume maps",
+            "the stage operation Lerp",
+            "the blend operation Max",
+            "the blend factor BlendFactor",
+            "two-sided stencil",
+            "texture stages: 3, where the device has 2",
+            "world matrices: 4, where the device has 2",
+            "vertex constants: 2, where the device has 0",
+        ]
+    );
+}
+
+#[test]
+fn a_file_of_capabilities_limits_lights_filters_and_stencil() {
+    let caps =
+        Caps::from_ron("(version: 1, lights: 1, filters: [Point], stencil_operations: [Keep], cube_maps: false)");
+    let assignments =
+        "LightEnable[0] = true; LightEnable[5] = true; Filter[0] = Linear; StencilPass = Incr; Texture[0] = <Sky>;";
+    assert_eq!(
+        reasons("textureCUBE Sky;", assignments, &caps.unwrap()),
+        ["the filter Linear", "the stencil operation Incr", "cube maps", "lights: 2, where the device has 1"]
+    );
+}
+
+#[test]
+fn the_first_valid_technique_is_chosen_by_the_profile_as_written() {
+    let mut effect = effect(
+        "float4 Shade(float4 color : COLOR) : COLOR { return color; }
+        technique High { pass { PixelShader = compile ps_2_a Shade(); } }
+        technique Low { pass { PixelShader = compile ps_1_1 Shade(); } }",
+    );
+    let mut device = device(NullBackend);
+    assert_eq!(effect.valid_techniques(device.caps()).collect::<Vec<_>>(), [0, 1]);
+    device.limit_caps(&Preset::Sm1_1.caps());
+    assert_eq!((effect.choose_technique(device.caps()), effect.technique()), (Ok(1), 1));
+    assert_eq!(
+        message(effect.choose_technique(&Preset::FixedFunction.caps())),
+        "the effect has no technique that the device can draw\n  \
+        in technique `High`, pass 0 needs ps_2_a\n  in technique `Low`, pass 0 needs ps_1_1"
+    );
+}
+
+#[test]
+fn presets_survive_their_text_form() {
+    for &preset in Preset::ALL {
+        assert_eq!(preset.name().parse(), Ok(preset));
+        assert_eq!(Caps::from_ron(&preset.caps().to_ron()), Ok(preset.caps()));
+    }
+    let runs_2a = |preset: Preset| preset.caps().profiles.contains(&Profile::Ps2A);
+    assert_eq!([Preset::Sm2, Preset::Sm2A, Preset::Sm2B, Preset::Sm3].map(runs_2a), [false, true, false, true]);
+}
+
+#[test]
+fn a_bad_file_of_capabilities_says_what_is_wrong() {
+    assert!(message(Caps::from_ron("(version: 1, ligths: 2)")).contains("ligths"));
+    let later = Caps::from_ron("(version: 2, ray_tracing: true)");
+    assert_eq!(message(later), "bad capabilities: this is version 2, and fxkit reads version 1");
+}

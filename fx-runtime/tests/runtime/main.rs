@@ -1,0 +1,14 @@
+//! The runtime as a host uses it.
+
+mod allocation;
+mod annotations;
+mod caps;
+mod device;
+mod handles;
+mod malformed;
+mod model;
+mod passes;
+mod saving;
+mod sharing;
+mod support;
+mod values;
