@@ -90,7 +90,9 @@ pub(crate) fn check_all<T: Sync>(items: &[T], check: impl Fn(&T) -> Result<(), S
 
 /// Fails if more than 2% of the pixels are off by more than 8/255 in any channel.
 pub(crate) fn compare_pictures(expected: &Path, actual: &Path) -> Result<(), String> {
-    let open = |path: &Path| image::open(path).map(|image| image.into_rgba8()).map_err(|error| format!("{}: {error}", path.display()));
+    let open = |path: &Path| {
+        image::open(path).map(|image| image.into_rgba8()).map_err(|error| format!("{}: {error}", path.display()))
+    };
     let (expected, actual) = (open(expected)?, open(actual)?);
     if expected.dimensions() != actual.dimensions() {
         return Err(format!("the size is {:?}, not {:?}", actual.dimensions(), expected.dimensions()));

@@ -7,12 +7,12 @@ use super::constants::declaration;
 use super::{float, printable};
 use crate::effect::{Assignment, Contents, EffectFile, Object, Pass, Setting, Variable};
 
-/// Source for the effect, with its shaders in assembly and its state expressions in comments.
+/// Source for the effect, with its shaders in assembly and its computed states in comments.
 impl Display for EffectFile {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
         for parameter in &self.parameters {
             let shared = if parameter.shared { "shared " } else { "" };
-            writeln!(formatter, "{shared}{}", variable(&parameter.variable, &parameter.annotations))?;
+            writeln!(formatter, "{shared}{}", variable(&parameter.variable, Some(&parameter.annotations)))?;
         }
         for technique in &self.techniques {
             let passes: String = technique.passes.iter().map(pass).collect();
@@ -33,18 +33,20 @@ fn braces(body: &str) -> String {
 }
 
 fn annotations(annotations: &[Variable]) -> String {
-    let items: String = annotations.iter().map(|annotation| variable(annotation, &[]) + " ").collect();
+    let items: String = annotations.iter().map(|annotation| variable(annotation, None) + " ").collect();
     if items.is_empty() { items } else { format!(" < {items}>") }
 }
 
-fn variable(variable: &Variable, its_annotations: &[Variable]) -> String {
+/// A parameter with its annotations, or else an annotation, which must have a value.
+fn variable(variable: &Variable, its_annotations: Option<&[Variable]>) -> String {
     let Variable { name, semantic, ty, value } = variable;
     let mut text = declaration(name, ty).replace("row_major ", "");
     if !semantic.is_empty() {
         text += &format!(" : {}", printable(semantic));
     }
-    text += &annotations(its_annotations);
-    let is_blank = value.cells.len() != 1
+    text += &annotations(its_annotations.unwrap_or_default());
+    let is_blank = its_annotations.is_some()
+        && value.cells.len() != 1
         && value.cells.iter().all(|cell| cell.0 == 0)
         && value.objects.iter().all(|object| *object == Object::Texture);
     if is_blank { text + ";" } else { format!("{text} = {};", contents(ty, value)) }
@@ -81,13 +83,18 @@ fn states(assignments: &[Assignment], with_indices: bool) -> String {
     let state = |assignment: &Assignment| {
         let is_indexed = with_indices && assignment.state.indices() != Indices::None;
         let index = if is_indexed { format!("[{}]", assignment.index) } else { String::new() };
-        let value = match &assignment.value {
-            Setting::Literal(value) => contents(&assignment.ty, value),
-            Setting::Parameter(path) => format!("({})", printable(path)),
-            Setting::Expression(program) => format!("/*{}*/", braces(&program.to_string())),
-            Setting::Element { array, index } => format!("({}[/*{}*/])", printable(array), braces(&index.to_string())),
-        };
-        format!("{}{index} = {value};\n", assignment.state)
+        let name = format!("{}{index}", assignment.state);
+        match &assignment.value {
+            Setting::Literal(value) if assignment.state.kind().is_object() && value.objects.is_empty() => {
+                format!("{name} = NULL;\n")
+            }
+            Setting::Literal(value) => format!("{name} = {};\n", contents(&assignment.ty, value)),
+            Setting::Parameter(path) => format!("{name} = ({});\n", printable(path)),
+            Setting::Expression(code) => format!("/* {name} ={} */\n", braces(&code.to_string())),
+            Setting::Element { array, index } => {
+                format!("/* {name} = {}[] at{} */\n", printable(array), braces(&index.to_string()))
+            }
+        }
     };
     braces(&assignments.iter().map(state).collect::<String>())
 }

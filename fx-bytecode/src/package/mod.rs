@@ -1,6 +1,5 @@
 //! Telling compiled files apart, and taking effects out of what they are shipped in.
 
-mod lzx;
 mod xnb;
 
 use std::fmt;

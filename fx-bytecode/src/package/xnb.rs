@@ -1,6 +1,8 @@
 //! XNA's content files.
 
-use super::{lzx, unwrap_effect};
+use lzxd::{Lzxd, WindowSize};
+
+use super::unwrap_effect;
 use crate::effect::EffectFile;
 use crate::reader::{Reader, Result};
 use crate::{Problem, ReadError};
@@ -11,6 +13,7 @@ const LZ4_FLAG: u8 = 0x40;
 const HEADER_SIZE: u32 = 10;
 /// No LZ4 block grows by more than this factor.
 const LZ4_MOST_GROWTH: usize = 255;
+const LZX_FRAME_SIZE: usize = 1 << 15;
 const EFFECT_READER: &str = "Microsoft.Xna.Framework.Content.EffectReader";
 
 pub(super) fn read(mut reader: Reader<'_>, limit: usize) -> Result<EffectFile> {
@@ -43,21 +46,21 @@ fn lzx_frames(mut reader: Reader<'_>, size: usize) -> Result<Vec<u8>> {
     const SIZED_FRAME: u8 = 0xff;
     let length =
         |reader: &mut Reader<'_>| reader.array("an LZX frame").map(|bytes| usize::from(u16::from_be_bytes(bytes)));
-    let mut decoder = lzx::Decoder::default();
-    while decoder.output.len() < size {
+    let (mut decoder, mut output) = (Lzxd::new(WindowSize::KB64), Vec::new());
+    while output.len() < size {
         let origin = reader.origin();
         let frame_size = if reader.rest().first() == Some(&SIZED_FRAME) {
             reader.bytes(1, "an LZX frame")?;
             length(&mut reader)?
         } else {
-            lzx::FRAME_SIZE
+            LZX_FRAME_SIZE
         };
         let compressed_size = length(&mut reader)?;
         let frame = reader.bytes(compressed_size, "an LZX frame")?;
-        let frame_size = frame_size.min(size - decoder.output.len());
-        decoder.frame(frame, frame_size).ok_or_else(|| origin.error("the LZX data is damaged"))?;
+        let decoded = decoder.decompress_next(frame, frame_size.min(size - output.len()));
+        output.extend(decoded.map_err(|error| origin.error(format!("the LZX data is damaged: {error}")))?);
     }
-    Ok(decoder.output)
+    Ok(output)
 }
 
 fn content(mut reader: Reader<'_>) -> Result<EffectFile> {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Checker, require};
-use crate::shader::{Category, Limits, Mask, Opcode, Register, RegisterKind, Slots};
+use crate::shader::{Category, Limits, Mask, Models, Opcode, Register, RegisterKind, Slots};
 
 impl Checker<'_> {
     pub(super) fn capacity(&mut self) {
@@ -18,6 +18,12 @@ impl Checker<'_> {
             if let Some((kind, used, most)) = kinds.into_iter().find(|(_, used, most)| used > most) {
                 require!(self, false, Slots, "the shader takes {used} {kind} slots, and {profile} has {most}");
             }
+        }
+
+        for (opcode, most) in [(Opcode::ChooseNotNegative, 3), (Opcode::Dot4, 4)] {
+            let used = shader.instructions.iter().filter(|instruction| instruction.opcode == opcode).count();
+            let (fits, name) = (used <= most || !limits.is(Models::PS_1_2_TO_3), opcode.info().mnemonic);
+            require!(self, fits, Slots, "the shader has {used} of `{name}`, and {profile} allows {most}");
         }
 
         let static_flow = shader.instructions.iter().filter(|instruction| match instruction.opcode {

@@ -42,6 +42,10 @@ impl Checker<'_> {
                 written.add_results(pending.drain(..));
             }
             checker.reads(instruction, &declared, &written);
+            if let Some(output) = instruction.destination.filter(|_| checker.limits.is(Models::PS_2_0)) {
+                let is_first = !output.register.kind.is_output() || written.of(output.register).is_empty();
+                require!(checker, is_first, Outputs, "`{}` can be written only once in ps_2_0", output.register);
+            }
             pending.push(instruction);
             match instruction.opcode {
                 Opcode::Call | Opcode::CallIf | Opcode::Label => {
@@ -66,7 +70,8 @@ impl Checker<'_> {
             let is_variable =
                 matches!(register.kind, Temporary | Address | Predicate) || register.kind == Texture && holds_colors;
             if is_variable {
-                let missing = mask - written.of(register);
+                let unchecked = if instruction.opcode == Opcode::Kill { Mask::W } else { Mask::empty() };
+                let missing = mask - unchecked - written.of(register);
                 require!(
                     self,
                     missing.is_empty(),
@@ -111,6 +116,16 @@ impl Checker<'_> {
         for register in owed.into_iter().chain((1..=last_color.unwrap_or(0)).map(|index| Color.at(index))) {
             let missing = Mask::XYZW - written.of(register);
             require!(self, missing.is_empty(), Outputs, "`{register}.{missing}` is never written");
+        }
+        for register in (0..8).map(|index| TextureOutput.at(index)).filter(|_| self.limits.is(Models::VS_1_1)) {
+            let mask = written.of(register);
+            let gaps = Mask::first(mask.components().last().unwrap_or(0)) - mask;
+            require!(
+                self,
+                gaps.is_empty(),
+                Outputs,
+                "`{register}.{gaps}` is never written, though a later component is"
+            );
         }
     }
 }

@@ -16,7 +16,8 @@ impl Checker<'_> {
             if self.exists(register) {
                 self.in_range(register);
             }
-            require!(self, defined.insert(register), Declaration, "`{register}` is defined twice");
+            let fits = defined.insert(register) || self.limits.is(Models::VS);
+            require!(self, fits, Declaration, "`{register}` is defined twice");
             if let Defined::Integers([count, start, step, unused]) = definition.value {
                 let fits = (0..=255).contains(&count) && (0..=255).contains(&start) && (-128..=127).contains(&step);
                 require!(
@@ -98,6 +99,8 @@ impl Checker<'_> {
 
         if let Declared::Semantic(semantic) = declaration.declared {
             let is_position = semantic.index == 0 && matches!(semantic.usage, Usage::Position | Usage::PositionT);
+            let is_size = semantic == Semantic::new(Usage::PointSize, 0);
+            require!(self, !(is_interpolated && is_size), Declaration, "a pixel shader cannot read {semantic}");
             require!(self, semantic.index < 16, Form, "the index of {semantic} is over 15");
             require!(
                 self,

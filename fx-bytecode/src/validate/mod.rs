@@ -4,9 +4,12 @@ mod capacity;
 mod data;
 mod declarations;
 mod flow;
+mod gradients;
 mod operands;
 mod pixel_model_1;
+mod ports;
 mod restrictions;
+mod results;
 
 use std::fmt;
 
@@ -61,17 +64,21 @@ pub enum Rule {
     WriteMask,
     /// So is a modifier on a source or a result.
     Modifier,
+    /// A constant of `ps_1_1` to `ps_1_3` has no modifier. Direct3D 8 allowed one.
+    ModifiedConstant,
     /// An instruction's own demands on its registers and its neighbours.
     Usage,
     /// Texture reads depend on each other no deeper than allowed.
     DependentReads,
+    /// No gradient of a temporary is taken where the pixels of a quad may have parted ways.
+    Gradients,
     /// Branches, loops and calls nest no deeper than allowed, and are not too many.
     Nesting,
     /// Inputs, outputs and samplers are declared, once; constants are defined once.
     Declaration,
     /// What is read has been written.
     Uninitialised,
-    /// The position or the colour is written whole.
+    /// The position or the colour is written whole, and other outputs as the profile wants them.
     Outputs,
 }
 
@@ -100,6 +107,7 @@ pub fn validate(shader: &Shader) -> Vec<Violation> {
         checker.each_instruction(Checker::restrictions);
         checker.declarations();
         checker.pixel_model_1();
+        checker.gradients();
         checker.data_flow();
         checker.capacity();
     }

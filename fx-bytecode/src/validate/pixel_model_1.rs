@@ -1,6 +1,6 @@
 //! The rules of `ps_1_x`, whose hardware is a row of texture stages and a row of combiners.
 
-use super::{Checker, require};
+use super::{Checker, Rule, require};
 use crate::shader::{
     Category, Destination, Instruction, Mask, Models, Opcode, RegisterKind, ResultModifiers, Scale, Source,
     SourceModifier, Swizzle,
@@ -15,7 +15,8 @@ impl Checker<'_> {
             return;
         }
         let instructions = &self.shader.instructions;
-        let mut in_first_phase = instructions.iter().any(|instruction| instruction.opcode == Opcode::Phase);
+        let has_phases = instructions.iter().any(|instruction| instruction.opcode == Opcode::Phase);
+        let mut in_first_phase = has_phases;
         let (mut seen, mut arithmetic_began) = (0, false);
         self.each_instruction(|checker, instruction| {
             let (before, after) = (&instructions[..seen], &instructions[seen + 1..]);
@@ -27,6 +28,7 @@ impl Checker<'_> {
                 }
                 return;
             };
+            checker.spent_registers(instruction, before);
             if instruction.opcode.info().category == Category::Arithmetic {
                 arithmetic_began = true;
                 checker.combiner(instruction, destination);
@@ -40,7 +42,7 @@ impl Checker<'_> {
                 );
                 require!(
                     checker,
-                    instruction.opcode != Opcode::Bump || in_first_phase,
+                    instruction.opcode != Opcode::Bump || in_first_phase || !has_phases,
                     Usage,
                     "`bem` must come before `phase`"
                 );
@@ -82,20 +84,49 @@ impl Checker<'_> {
                 "" | "_bias" | "_bx2" => true,
                 suffix => is_1_4 && suffix == "_x2",
             };
-            let is_modified_constant =
-                source.register.kind == RegisterKind::Constant && source.modifier != SourceModifier::None;
-            require!(
-                self,
-                fits && !(is_1_4 && is_modified_constant),
-                Modifier,
-                "{profile} cannot have the modifier of `{source}`"
-            );
+            require!(self, fits, Modifier, "{profile} cannot have the modifier of `{source}`");
+            if source.register.kind == RegisterKind::Constant && source.modifier != SourceModifier::None {
+                let rule = if is_1_4 { Rule::Modifier } else { Rule::ModifiedConstant };
+                self.report(rule, format!("{profile} allows no modifier on a constant, as in `{source}`"));
+            }
             let fits = !is_1_4 || source.register.kind != RegisterKind::Texture;
             require!(self, fits, Usage, "only texture instructions can read `{}` in {profile}", source.register);
         }
         if opcode == Opcode::ChooseAboveHalf && !is_1_4 {
             let alpha = Source { swizzle: Swizzle::replicate(3), ..RegisterKind::Temporary.at(0).into() };
             require!(self, instruction.sources[0] == alpha, Usage, "`cnd` in {profile} can test only `r0.a`");
+        }
+        let fits = opcode != Opcode::Bump || instruction.sources[1].register.kind == RegisterKind::Temporary;
+        require!(self, fits, Usage, "`bem` takes its offsets from a temporary");
+        if opcode == Opcode::Lerp && !is_1_4 {
+            let fits = matches!(instruction.sources[0].modifier, SourceModifier::None | SourceModifier::Complement);
+            require!(self, fits, Modifier, "`lrp` in {profile} can have only `1-` on its first source");
+        }
+        if matches!(opcode, Opcode::ChooseNotNegative | Opcode::Dot4) && !is_1_4 {
+            let register = destination.register;
+            let fits = instruction.sources.iter().all(|source| source.register != register);
+            require!(self, fits, Usage, "`{name}` cannot write `{register}`, which it also reads");
+        }
+    }
+
+    /// A bump map's offsets are used up, and the texture instructions of a phase run side by side.
+    fn spent_registers(&mut self, instruction: &Instruction, before: &[Instruction]) {
+        let is_bump = |each: &Instruction| matches!(each.opcode, Opcode::SampleBumped | Opcode::SampleBumpedLit);
+        let is_texture = |each: &Instruction| each.opcode.info().category == Category::Texture;
+        let name = instruction.opcode.info().mnemonic;
+        // A valid shader is no longer, and looking further back would take quadratic time.
+        let before = before.iter().rev().take(self.limits.slots as usize);
+        for (register, mask) in self.shader.reads(instruction) {
+            let writes = |each: &Instruction| each.written().is_some_and(|written| written.register == register);
+            if self.limits.is(Models::PS_1_4) {
+                let is_early =
+                    is_texture(instruction) && before.clone().take_while(|each| is_texture(each)).any(writes);
+                require!(self, !is_early, Usage, "`{name}` cannot read `{register}` in the phase that loads it");
+            } else if !is_bump(instruction) && !instruction.coissued && mask.intersects(Mask::XY) {
+                let mut since_written = before.clone().take_while(|each| !writes(each));
+                let is_spent = since_written.any(|each| is_bump(each) && each.sources[0].register == register);
+                require!(self, !is_spent, Usage, "`{name}` cannot read `{register}`, which `texbem` has read");
+            }
         }
     }
 
@@ -153,8 +184,7 @@ impl Checker<'_> {
 
         for (source, kind) in instruction.sources.iter().zip([RegisterKind::Texture, RegisterKind::Constant]) {
             let can_be_signed = kind == RegisterKind::Texture
-                && !matches!(opcode, SampleBumped | SampleBumpedLit)
-                && !(matches!(opcode, SampleAlphaRed | SampleGreenBlue) && self.limits.is(Models::PS_1_1));
+                && !matches!(opcode, SampleBumped | SampleBumpedLit | SampleAlphaRed | SampleGreenBlue);
             let fits = source.register.kind == kind
                 && source.swizzle == Swizzle::IDENTITY
                 && (source.modifier == SourceModifier::None
@@ -175,7 +205,8 @@ impl Checker<'_> {
         if let Some((row, count)) = rows_before(opcode) {
             let stage = |each: &Instruction| each.destination.map_or(0, |destination| destination.register.index);
             let rows = before.iter().rev().take_while(|each| each.opcode == row).zip(1..).map(|(each, distance)| {
-                stage(each) + distance == stage(instruction) && each.sources[0] == instruction.sources[0]
+                stage(each) + distance == stage(instruction)
+                    && each.sources[0].register == instruction.sources[0].register
             });
             let wanted = row.info().mnemonic;
             require!(

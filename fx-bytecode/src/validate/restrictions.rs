@@ -1,9 +1,9 @@
-//! What a profile allows of each instruction: registers, ports, swizzles, masks and modifiers.
+//! What a profile allows of each instruction: its abilities, its registers and its sources.
 
 use super::{Checker, require};
 use crate::shader::{
-    Category, Destination, Features, Instruction, Limits, Mask, Models, Opcode, Register, RegisterKind,
-    ResultModifiers, Role, Scale, Source, SourceModifier, Swizzle,
+    Category, Features, Instruction, Limits, Models, Opcode, Register, RegisterKind, Role, Source, SourceModifier,
+    Swizzle,
 };
 
 /// What `ps_2_0` has beside the identity and the replicating swizzles.
@@ -16,17 +16,6 @@ impl Limits {
             || swizzle == Swizzle::IDENTITY
             || swizzle.is_replicate()
             || ROTATIONS.contains(&swizzle)
-    }
-
-    /// How many different registers of `kind` one instruction can read.
-    pub fn read_ports(&self, kind: RegisterKind) -> usize {
-        match kind {
-            RegisterKind::Temporary if self.is(Models::PS_1_1_TO_3) => 2,
-            RegisterKind::Temporary => 3,
-            RegisterKind::Texture if self.is(Models::PS_1_2_TO_3) => 3,
-            _ if self.is(Models::PS_1) => 2,
-            _ => 1,
-        }
     }
 }
 
@@ -42,8 +31,8 @@ impl Checker<'_> {
         if self.limits.is(Models::PS_1) {
             return;
         }
-        for (source, &role) in instruction.sources.iter().zip(instruction.opcode.info().sources) {
-            self.source(instruction, source, role);
+        for (position, source) in instruction.sources.iter().enumerate() {
+            self.source(instruction, source, position);
         }
         if let Some(destination) = &instruction.destination {
             self.result_modifiers(instruction, destination);
@@ -92,47 +81,19 @@ impl Checker<'_> {
         require!(self, self.limits.features.contains(needed), Feature, "{} has no `{name}`", self.shader.profile);
     }
 
-    fn ports(&mut self, instruction: &Instruction) {
-        // The constants of the series are read one after the other.
-        if instruction.opcode == Opcode::SinCosSeries {
-            return;
-        }
-        let sources = &instruction.sources;
-        let is_same =
-            |left: &Source, right: &Source| (left.register, left.relative) == (right.register, right.relative);
-        for (position, source) in sources.iter().enumerate() {
-            let kind = source.register.kind;
-            let is_first = |&(at, other): &(usize, &Source)| {
-                other.register.kind == kind && !sources[..at].iter().any(|earlier| is_same(earlier, other))
-            };
-            let (count, ports) =
-                (sources[..=position].iter().enumerate().filter(is_first).count(), self.limits.read_ports(kind));
-            require!(
-                self,
-                count <= ports,
-                ReadPorts,
-                "one instruction can read only {ports} of the `{}` registers",
-                kind.name()
-            );
-        }
-    }
-
-    fn source(&mut self, instruction: &Instruction, source: &Source, role: Role) {
+    fn source(&mut self, instruction: &Instruction, source: &Source, position: usize) {
         use SourceModifier::*;
         let (opcode, profile, limits) = (instruction.opcode, self.shader.profile, self.limits);
         let (name, is_plain) = (opcode.info().mnemonic, source.swizzle == Swizzle::IDENTITY);
+        let (role, kind) = (opcode.info().sources[position], source.register.kind);
         let is_texture = opcode.info().category == Category::Texture;
         let is_series = opcode == Opcode::SinCosSeries && role != Role::One;
         let fits = match role {
-            Role::One => source.swizzle.is_replicate(),
-            Role::Condition if source.register.kind == RegisterKind::Predicate => source.swizzle.is_replicate(),
+            Role::One => source.swizzle.is_replicate() || kind == RegisterKind::Face,
+            Role::Condition if kind == RegisterKind::Predicate => source.swizzle.is_replicate(),
             Role::Condition | Role::Count | Role::Counter | Role::Label | Role::Rows(..) | Role::Scratch => is_plain,
             _ if is_series || opcode == Opcode::Cross => is_plain,
-            _ if is_texture => {
-                is_plain
-                    || limits.is(Models::MODEL_3)
-                    || limits.features.contains(Features::SWIZZLES) && role != Role::Sampler
-            }
+            _ if is_texture => is_plain || limits.is(Models::MODEL_3),
             _ => limits.allows_swizzle(source.swizzle),
         };
         let wanted = if role == Role::One { "needs one component of" } else { "cannot have this swizzle on" };
@@ -140,117 +101,29 @@ impl Checker<'_> {
 
         let fits = match source.modifier {
             None | Not => true,
-            _ if is_series || matches!(role, Role::Rows(..)) || is_texture && limits.is(Models::PS_2) => false,
+            _ if is_series || matches!(role, Role::Rows(..)) || is_texture => false,
+            _ if matches!(opcode, Opcode::DerivativeX | Opcode::DerivativeY) && limits.is(Models::PS_3_0) => false,
             Negate => true,
             Absolute | NegatedAbsolute => limits.is(Models::MODEL_3),
             _ => false,
         };
         require!(self, fits, Modifier, "`{name}` in {profile} cannot have the modifier of `{source}`");
 
-        let kind = source.register.kind;
         let fits = match role {
             _ if is_series => {
                 kind == RegisterKind::Constant && instruction.sources[1].register != instruction.sources[2].register
             }
-            Role::Coordinates if limits.is(Models::PS_2) => {
+            Role::Coordinates if limits.is(Models::PS_2) && position == 0 => {
                 matches!(kind, RegisterKind::Temporary | RegisterKind::Texture)
             }
+            _ if kind == RegisterKind::Face => {
+                opcode.compares() || opcode == Opcode::ChooseNotNegative && position == 0
+            }
+            Role::Coordinates => kind != RegisterKind::PixelPosition,
+            Role::Condition => opcode != Opcode::BreakIf || kind == RegisterKind::Predicate,
             Role::Scratch => instruction.sources.iter().filter(|other| other.register == source.register).count() == 1,
             _ => true,
         };
         require!(self, fits, Usage, "`{name}` in {profile} cannot take `{}` here", source.register);
-    }
-
-    fn result_modifiers(&mut self, instruction: &Instruction, destination: &Destination) {
-        use Opcode::*;
-        let (opcode, limits) = (instruction.opcode, self.limits);
-        let mut allowed = ResultModifiers::empty();
-        let is_number = !matches!(opcode, Kill | SetPredicate | MoveAddress);
-        allowed.set(ResultModifiers::PARTIAL_PRECISION, limits.is(Models::PS) && opcode != Kill);
-        let can_saturate =
-            !matches!(opcode, Fraction | SinCos | SinCosSeries) && opcode.info().category == Category::Arithmetic;
-        allowed.set(
-            ResultModifiers::SATURATE,
-            is_number && (limits.is(Models::MODEL_3) || limits.is(Models::PS) && can_saturate),
-        );
-        let fits = allowed.contains(destination.modifiers) && destination.scale == Scale::One;
-        require!(
-            self,
-            fits,
-            Modifier,
-            "`{}` in {} cannot have this modifier",
-            opcode.info().mnemonic,
-            self.shader.profile
-        );
-    }
-
-    fn mask(&mut self, instruction: &Instruction, destination: &Destination) {
-        let (opcode, mask, limits) = (instruction.opcode, destination.mask, self.limits);
-        let fits = match opcode {
-            _ if mask.is_empty() => false,
-            _ if destination.register.kind.is_scalar() => mask == Mask::XYZW,
-            _ if opcode.matrix_mask().is_some() => opcode.matrix_mask() == Some(mask),
-            Opcode::Move if destination.register.kind == RegisterKind::Address => mask == Mask::X,
-            Opcode::Fraction if limits.is(Models::VS_1_1) => mask == Mask::XY || mask == Mask::Y,
-            Opcode::SinCos | Opcode::SinCosSeries => Mask::XY.contains(mask),
-            Opcode::Cross => Mask::XYZ.contains(mask),
-            Opcode::Kill => mask == Mask::XYZW,
-            _ if limits.is(Models::PS_2) && destination.register.kind == RegisterKind::Color => mask == Mask::XYZW,
-            _ if limits.is(Models::PS_2_0) && opcode.info().category == Category::Texture => mask == Mask::XYZW,
-            _ => true,
-        };
-        require!(
-            self,
-            fits,
-            WriteMask,
-            "`{}` in {} cannot write `{destination}`",
-            opcode.info().mnemonic,
-            self.shader.profile
-        );
-    }
-
-    fn destination(&mut self, instruction: &Instruction, destination: &Destination) {
-        use Opcode::*;
-        let (opcode, register, sources) = (instruction.opcode, destination.register, &instruction.sources);
-        let (name, profile) = (opcode.info().mnemonic, self.shader.profile);
-        let is_macro = matches!(opcode, Cross | Normalize | SinCos | SinCosSeries | Power | Lerp);
-        let needs_temporary = is_macro && opcode != Lerp || self.limits.is(Models::PS_2) && opcode != Move;
-        require!(
-            self,
-            !(needs_temporary && register.kind.is_output()),
-            Usage,
-            "`{name}` in {profile} cannot write `{register}`"
-        );
-
-        // A macro writes its destination before it has read these for the last time.
-        let still_needed: &[usize] = match opcode {
-            Cross => &[0, 1],
-            Normalize | SinCosSeries => &[0],
-            Power => &[1],
-            Lerp => &[0, 2],
-            _ => &[],
-        };
-        let overlaps = still_needed.iter().any(|&position| sources[position].register == register)
-            || opcode.matrix_mask().is_some() && self.shader.reads(instruction).any(|(read, _)| read == register);
-        require!(self, !overlaps, Usage, "`{name}` cannot write `{register}`, which it also reads");
-
-        if register.kind.is_scalar() {
-            let mut roles = sources.iter().zip(opcode.info().sources);
-            let fits = roles.all(|(source, role)| *role != Role::Each || source.swizzle.is_replicate());
-            require!(self, fits, Swizzle, "`{register}` holds one number, so each source needs one component");
-        }
-        if self.limits.is(Models::PS_2) && register.kind.is_output() {
-            let is_plain = |source: &Source| {
-                source.modifier == SourceModifier::None
-                    && (register.kind.is_scalar() || source.swizzle == Swizzle::IDENTITY)
-            };
-            let fits = sources.iter().all(is_plain) && !destination.modifiers.contains(ResultModifiers::SATURATE);
-            require!(
-                self,
-                fits,
-                Modifier,
-                "{profile} writes `{register}` by a plain `mov`, with no swizzle or modifier"
-            );
-        }
     }
 }

@@ -1,4 +1,5 @@
 //! The compiler, through its public interface.
 
+mod bytecode;
 mod codegen;
 mod language;

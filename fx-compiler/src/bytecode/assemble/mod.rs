@@ -9,10 +9,11 @@ use fx_ir::effect::Program;
 use fx_ir::resource::{Semantic, Usage};
 use fx_ir::shader::{Profile, Stage};
 use fx_parser::syntax::{Assembly, Module, Name};
-use fx_parser::{Diagnostic, Diagnostics, Span};
+use fx_parser::{Diagnostic, Diagnostics, Severity, Span};
 
 use super::budget::Budget;
 use super::lift::lift;
+use crate::session::older_source;
 use statement::Statement;
 
 /// What each `v` register held in Direct3D 8, which had no `dcl`.
@@ -93,16 +94,25 @@ pub(crate) fn assemble(
         diagnostics.push(warning.note(format!("it is read as if it had {}", meanings.join(", "))));
     }
 
-    // How many constants a vertex shader has is for the device to say.
-    for violation in validate(&shader).into_iter().filter(|violation| violation.rule != Rule::HardwareConstants) {
+    for violation in validate(&shader) {
         let span = match violation.place {
             Place::Definition(index) => definitions.get(index),
             Place::Declaration(index) => declarations.get(index),
             Place::Instruction(index) => instructions.get(index),
             Place::Shader => None,
         };
-        diagnostics.push(Diagnostic::error(violation.message).at(span.copied().unwrap_or(assembly.version.span)));
-        failed = true;
+        let diagnostic = match violation.rule {
+            // How many constants a vertex shader has is for the device to say.
+            Rule::HardwareConstants => continue,
+            Rule::ModifiedConstant => older_source(violation.message),
+            // Direct3D follows the data only in the models that have no flow control.
+            Rule::Uninitialised | Rule::Outputs if shader.limits().is(Models::VS_2_UP | Models::PS_2_X_UP) => {
+                Diagnostic::warning(violation.message)
+            }
+            _ => Diagnostic::error(violation.message),
+        };
+        failed |= diagnostic.severity == Severity::Error;
+        diagnostics.push(diagnostic.at(span.copied().unwrap_or(assembly.version.span)));
     }
     if failed {
         return None;

@@ -1,7 +1,7 @@
 //! Constant tables, for shaders and preshaders alike.
 
 use fx_bytecode::constants::{Constant, ConstantTable, RegisterSet};
-use fx_ir::effect::{Cell, Parameter};
+use fx_ir::effect::Parameter;
 use fx_ir::shader::Profile;
 
 const CREATOR: &str = concat!("fxkit ", env!("CARGO_PKG_VERSION"));
@@ -17,8 +17,7 @@ pub(crate) fn table_entry(parameter: &Parameter, set: RegisterSet, register: u16
     let Parameter { name, ty, initial, .. } = parameter;
     let mut entry =
         Constant { name: name.to_string(), set, register, register_count: count, ty: ty.clone(), default: Vec::new() };
-    if initial.cells.iter().any(|&cell| cell != Cell::default()) {
-        entry.set_default(&initial.cells);
-    }
+    // Even zeros are written: D3DX fails to load an effect in which a shader's array has no default.
+    entry.set_default(&initial.cells);
     entry
 }

@@ -39,7 +39,10 @@ fn is_run(slots: &[Slot]) -> bool {
 /// The inputs as one instruction takes them, if one can. Only the first of two may be a single cell that is repeated.
 fn arrange(operation: Operation, mut inputs: Vec<&[Slot]>) -> Option<Vec<&[Slot]>> {
     use Operation::*;
-    if let [first, second] = &mut inputs[..] {
+    // As in Microsoft's own code, these take one number at a time. D3DX crashes on the logarithm of a vector.
+    if matches!(operation, Reciprocal | ReciprocalSqrt | Exp | Log) && inputs[0].len() > 1 {
+        return None;
+    } else if let [first, second] = &mut inputs[..] {
         if matches!(operation, Add | Multiply | Min | Max) && !is_run(second) {
             std::mem::swap(first, second);
         }

@@ -1,0 +1,56 @@
+//! How many registers one instruction can read.
+
+use super::{Checker, require};
+use crate::shader::{Instruction, Limits, Models, Opcode, RegisterKind, Source};
+
+impl Limits {
+    /// How many different registers of `kind` one instruction can read. In model 2, `v` and `t` share their one port.
+    pub fn read_ports(&self, kind: RegisterKind) -> usize {
+        match kind {
+            _ if self.constants == Self::SOFTWARE_CONSTANTS => 3,
+            RegisterKind::Temporary if self.is(Models::PS_1_1_TO_3) => 2,
+            RegisterKind::Temporary => 3,
+            RegisterKind::Texture if self.is(Models::PS_1_2_TO_3) => 3,
+            _ if self.is(Models::PS_1) => 2,
+            _ => 1,
+        }
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn ports(&mut self, instruction: &Instruction) {
+        // The constants of the series are read one after the other.
+        if instruction.opcode == Opcode::SinCosSeries {
+            return;
+        }
+        let (sources, is_model_2) = (&instruction.sources, self.limits.is(Models::PS_2));
+        let file = |source: &Source| match source.register.kind {
+            RegisterKind::Input if is_model_2 => RegisterKind::Texture,
+            kind => kind,
+        };
+        let is_same =
+            |left: &Source, right: &Source| (left.register, left.relative) == (right.register, right.relative);
+        for (position, source) in sources.iter().enumerate() {
+            let kind = file(source);
+            let is_first = |&(at, other): &(usize, &Source)| {
+                file(other) == kind && !sources[..at].iter().any(|earlier| is_same(earlier, other))
+            };
+            let count = sources[..=position].iter().enumerate().filter(is_first).count();
+            let (ports, name) = (self.limits.read_ports(kind), kind.name());
+            let shared = if is_model_2 && kind == RegisterKind::Texture { " and `v`" } else { "" };
+            require!(
+                self,
+                count <= ports,
+                ReadPorts,
+                "one instruction can read only {ports} of the `{name}`{shared} registers"
+            );
+        }
+
+        let constants = || sources.iter().filter(|source| source.register.kind == RegisterKind::Constant);
+        let is_absolute = |source: &Source| source.modifier.affixes().1 == "_abs";
+        let fits = self.limits.read_ports(RegisterKind::Constant) > 1
+            || constants().all(is_absolute)
+            || !constants().any(is_absolute);
+        require!(self, fits, ReadPorts, "`_abs` must be on all the constants that an instruction reads, or on none");
+    }
+}

@@ -1,0 +1,90 @@
+//! What vertex shaders and models 2 and 3 allow of a destination: its modifiers, its mask and its register.
+
+use super::{Checker, require};
+use crate::shader::{
+    Category, Destination, Instruction, Mask, Models, Opcode, RegisterKind, ResultModifiers, Role, Scale, Source,
+    SourceModifier, Swizzle,
+};
+
+impl Checker<'_> {
+    pub(super) fn result_modifiers(&mut self, instruction: &Instruction, destination: &Destination) {
+        use Opcode::*;
+        let (opcode, limits, profile) = (instruction.opcode, self.limits, self.shader.profile);
+        let can_saturate = opcode.info().category == Category::Arithmetic
+            && !matches!(opcode, Fraction | SinCos | SinCosSeries | SetPredicate | MoveAddress);
+        let mut allowed = ResultModifiers::empty();
+        allowed.set(ResultModifiers::PARTIAL_PRECISION, limits.is(Models::PS));
+        allowed.set(ResultModifiers::SATURATE, can_saturate && limits.is(Models::PS | Models::VS_3_0));
+        let fits = allowed.contains(destination.modifiers) && destination.scale == Scale::One;
+        require!(self, fits, Modifier, "`{}` in {profile} cannot have this modifier", opcode.info().mnemonic);
+    }
+
+    pub(super) fn mask(&mut self, instruction: &Instruction, destination: &Destination) {
+        let (opcode, mask, limits) = (instruction.opcode, destination.mask, self.limits);
+        let (info, kind, profile) = (opcode.info(), destination.register.kind, self.shader.profile);
+        let fits = match opcode {
+            _ if mask.is_empty() => false,
+            _ if opcode.matrix_mask().is_some() => opcode.matrix_mask() == Some(mask) && !kind.is_scalar(),
+            Opcode::Fraction if limits.is(Models::VS_1_1) => mask == Mask::XY || mask == Mask::Y,
+            _ if kind.is_scalar() => mask == Mask::XYZW && !info.sources.contains(&Role::Mixed),
+            Opcode::Move if kind == RegisterKind::Address => mask == Mask::X,
+            Opcode::SinCos | Opcode::SinCosSeries => Mask::XY.contains(mask),
+            Opcode::Cross => Mask::XYZ.contains(mask),
+            Opcode::Normalize => mask.contains(Mask::XYZ),
+            _ if limits.is(Models::PS_2) && (kind == RegisterKind::Color || info.category == Category::Texture) => {
+                mask == Mask::XYZW
+            }
+            _ => true,
+        };
+        require!(self, fits, WriteMask, "`{}` in {profile} cannot write `{destination}`", info.mnemonic);
+    }
+
+    pub(super) fn destination(&mut self, instruction: &Instruction, destination: &Destination) {
+        use Opcode::*;
+        let (opcode, register, sources) = (instruction.opcode, destination.register, &instruction.sources);
+        let (name, profile) = (opcode.info().mnemonic, self.shader.profile);
+        let needs_temporary = match opcode {
+            SinCos | SinCosSeries => true,
+            _ if self.limits.is(Models::PS_2) => opcode != Move,
+            Cross | Normalize | Power | Lerp => self.limits.is(Models::VS),
+            _ => false,
+        };
+        let fits = !(needs_temporary && register.kind.is_output());
+        require!(self, fits, Usage, "`{name}` in {profile} cannot write `{register}`");
+
+        // A macro writes its destination before it has read these for the last time.
+        let still_needed: &[usize] = match opcode {
+            Cross => &[0, 1],
+            Normalize | SinCos | SinCosSeries => &[0],
+            _ if opcode.matrix_mask().is_some() => &[0],
+            Power => &[1],
+            Lerp => &[0, 2],
+            _ => &[],
+        };
+        let is_row = |row: usize| sources[1].register.offset(row as u16) == register;
+        let overlaps = still_needed.iter().any(|&position| sources[position].register == register)
+            || opcode.matrix_mask().is_some_and(|rows| rows.components().skip(1).any(is_row));
+        require!(self, !overlaps, Usage, "`{name}` cannot write `{register}`, which it also reads");
+
+        if register.kind.is_scalar() {
+            let mut roles = sources.iter().zip(opcode.info().sources);
+            let fits = roles.all(|(source, role)| {
+                *role != Role::Each || source.swizzle.is_replicate() || source.register.kind == RegisterKind::Face
+            });
+            require!(self, fits, Swizzle, "`{register}` holds one number, so each source needs one component");
+        }
+        if self.limits.is(Models::PS_2) && register.kind.is_output() {
+            let is_plain = |source: &Source| {
+                source.modifier == SourceModifier::None
+                    && (register.kind.is_scalar() || source.swizzle == Swizzle::IDENTITY)
+            };
+            let fits = sources.iter().all(is_plain) && !destination.modifiers.contains(ResultModifiers::SATURATE);
+            require!(
+                self,
+                fits,
+                Modifier,
+                "{profile} writes `{register}` by a plain `mov`, with no swizzle or modifier"
+            );
+        }
+    }
+}
