@@ -172,6 +172,7 @@ impl VertexLayout {
     }
 
     /// How many streams a draw must supply.
+    #[inline]
     pub fn stream_count(&self) -> usize {
         self.stream_count
     }

@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use fx_ir::effect::Program;
 
-use super::shadow::set_bits;
-use super::{Compound, Device, Shadow, StateSet};
+use super::{Compound, Device, Shadow, StateSet, set_bits};
 use crate::resource::TextureHandle;
 use crate::state::{DeviceState, Dirty, RegisterFile, WordChange, word_info};
 
@@ -110,7 +109,11 @@ impl Snapshot {
                 shadow.set_registers(*file, range.start, values.iter().copied());
             }
             if now > *saved {
-                shadow.set_registers(*file, range.start + saved, std::iter::repeat_n([0.0; 4], now - saved));
+                shadow.edit((now - saved) as u64).set_registers(
+                    *file,
+                    range.start + saved,
+                    std::iter::repeat_n([0.0; 4], now - saved),
+                );
             }
         }
     }

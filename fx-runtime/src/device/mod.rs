@@ -15,7 +15,7 @@ pub use resources::LostResources;
 pub(crate) use set::Part;
 pub use set::StateSet;
 pub use setters::StateValue;
-pub(crate) use shadow::{Compound, Revision, Shadow};
+pub(crate) use shadow::{Compound, Revision, Shadow, set_bits};
 
 use crate::backend::Backend;
 use crate::caps::Caps;
@@ -153,8 +153,12 @@ impl Device {
     }
 
     /// Draws with the present state.
-    #[inline]
     pub fn draw(&mut self, draw: &Draw<'_>) -> Result<()> {
+        self.draw_inline(draw)
+    }
+
+    #[inline(always)]
+    pub(crate) fn draw_inline(&mut self, draw: &Draw<'_>) -> Result<()> {
         self.check_draw(draw)?;
         self.draws += 1;
         let dirty = self.shadow.take_dirty();
@@ -176,25 +180,26 @@ impl Device {
         Ok(self.backend.flush()?)
     }
 
-    #[inline]
+    /// The numbers in messages are copied in braces, so that a sound draw does not store them.
+    #[inline(always)]
     fn check_draw(&self, draw: &Draw<'_>) -> Result<()> {
         let resources = &self.state().resources;
         require!(self.state().targets.colors[0].is_some(), "there is no colour target to draw to");
         let (needed, given) = (draw.layout.stream_count(), draw.streams.len());
-        require!(needed <= given, "the vertex layout reads {needed} streams, and the draw has {given}");
+        require!(needed <= given, "the vertex layout reads {} streams, and the draw has {}", { needed }, { given });
         for (n, stream) in draw.streams.iter().enumerate() {
             let kind = resources.buffer(stream.buffer).map(|buffer| buffer.kind);
-            require!(kind == Some(BufferKind::Vertex), "stream {n} is not a living vertex buffer");
-            require!(stream.step != Step::Instance(0), "stream {n} steps after every 0 instances");
+            require!(kind == Some(BufferKind::Vertex), "stream {} is not a living vertex buffer", { n });
+            require!(stream.step != Step::Instance(0), "stream {} steps after every 0 instances", { n });
         }
         let end = u64::from(draw.first) + u64::from(draw.count);
         if let Some(indices) = draw.indices {
             let buffer = resources.buffer(indices.buffer).filter(|buffer| buffer.kind == BufferKind::Index);
             require!(buffer.is_some(), "the indices are not a living index buffer");
             let length = buffer.map_or(0, |buffer| buffer.size / indices.format.size());
-            require!(end <= length as u64, "the draw ends at index {end}, and the buffer has {length}");
+            require!(end <= length as u64, "the draw ends at index {}, and the buffer has {}", { end }, { length });
         }
-        require!(end <= u32::MAX.into(), "the draw ends at vertex {end}, which is past any buffer");
+        require!(end <= u32::MAX.into(), "the draw ends at vertex {}, which is past any buffer", { end });
         Ok(())
     }
 }

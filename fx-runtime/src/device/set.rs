@@ -27,7 +27,7 @@ pub struct StateSet {
     /// The bits of each word; their values mean nothing.
     pub(super) words: Vec<WordChange>,
     /// A bit for each sampler.
-    pub(super) textures: u32,
+    pub(super) textures: u64,
     pub(super) programs: [bool; 2],
     /// In order, and no two touch.
     pub(super) registers: Vec<(RegisterFile, Range<u32>)>,

@@ -15,10 +15,13 @@ use crate::state::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Revision {
     device: u64,
-    edits: u64,
+    changes: u64,
 }
 
 impl Revision {
+    /// That of no device.
+    pub(crate) const NONE: Self = Self { device: 0, changes: 0 };
+
     #[inline]
     pub(crate) fn is_of_same_device(self, other: Self) -> bool {
         self.device == other.device
@@ -27,7 +30,7 @@ impl Revision {
     /// A revision of the same device that will never stand again.
     #[inline]
     pub(crate) fn outdated(self) -> Self {
-        Self { edits: 0, ..self }
+        Self { changes: u64::MAX, ..self }
     }
 }
 
@@ -40,7 +43,8 @@ pub(crate) struct Shadow {
     pub state: DeviceState,
     pub changes_asked: u64,
     pub changes_sent: u64,
-    revision: Revision,
+    /// Differs for every device.
+    serial: u64,
     dirty: Dirty,
     /// Whether a word, texture or program was changed since the last draw.
     unsettled: bool,
@@ -49,7 +53,7 @@ pub(crate) struct Shadow {
     is_word_changed: [bool; WORD_COUNT],
     drawn_textures: [Option<TextureHandle>; SamplerSlot::COUNT],
     /// A bit for each sampler whose texture was changed since the last draw.
-    changed_textures: u32,
+    changed_textures: u64,
     drawn_programs: [Option<ProgramSerial>; 2],
 }
 
@@ -95,12 +99,12 @@ impl Compound {
 
 impl Shadow {
     pub(crate) fn new() -> Self {
-        static DEVICES: AtomicU64 = AtomicU64::new(0);
+        static DEVICES: AtomicU64 = AtomicU64::new(1);
         Self {
             state: DeviceState::default(),
             changes_asked: 0,
             changes_sent: 0,
-            revision: Revision { device: DEVICES.fetch_add(1, Ordering::Relaxed), edits: 1 },
+            serial: DEVICES.fetch_add(1, Ordering::Relaxed),
             dirty: Dirty::all(),
             unsettled: false,
             changed_words: Vec::with_capacity(WORD_COUNT),
@@ -113,13 +117,12 @@ impl Shadow {
 
     #[inline]
     pub(crate) fn revision(&self) -> Revision {
-        self.revision
+        Revision { device: self.serial, changes: self.changes_asked }
     }
 
     /// Starts a batch of writes that amounts to `changes` changes. Every writer calls this first.
     #[inline]
     pub(crate) fn edit(&mut self, changes: u64) -> &mut Self {
-        self.revision.edits += 1;
         self.changes_asked += changes;
         self
     }
@@ -165,7 +168,7 @@ impl Shadow {
     }
 
     /// Sets the registers of `file` from `first` on.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set_registers(
         &mut self,
         file: RegisterFile,
@@ -179,8 +182,10 @@ impl Shadow {
         }
         let mut changed = 0;
         for (register, value) in registers[first..end].iter_mut().zip(values) {
-            changed += u64::from(bytemuck::cast::<_, u128>(*register) != bytemuck::cast::<_, u128>(value));
-            *register = value;
+            if bytemuck::cast::<_, u128>(*register) != bytemuck::cast::<_, u128>(value) {
+                *register = value;
+                changed += 1;
+            }
         }
         if changed > 0 {
             self.changes_sent += changed;
@@ -262,7 +267,7 @@ fn grow(registers: &mut Vec<[f32; 4]>, length: usize) {
 
 /// The positions of the ones in `mask`, from the lowest.
 #[inline]
-pub(super) fn set_bits(mut mask: u32) -> impl Iterator<Item = usize> {
+pub(crate) fn set_bits(mut mask: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let position = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
         mask &= mask - 1;

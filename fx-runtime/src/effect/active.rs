@@ -3,28 +3,14 @@
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
-use super::apply::Sender;
-use super::values::Tick;
+use tracing::span::EnteredSpan;
+
+use super::commit::{Applied, Occasion};
+use super::plan::PassId;
 use super::{Effect, Selector};
-use crate::device::{Device, Revision, Save, Snapshot};
+use crate::device::{Device, Save, Snapshot};
 use crate::draw::Draw;
-use crate::error::{Result, require};
-
-/// Names a pass of one version of an effect.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct PassId {
-    plan: u64,
-    technique: usize,
-    pass: usize,
-}
-
-/// The pass that an instance applied last, and how the instance and the device stood just after.
-#[derive(Clone, Copy)]
-pub(super) struct Applied {
-    pass: PassId,
-    at: Tick,
-    revision: Revision,
-}
+use crate::error::Result;
 
 impl Effect {
     /// Begins the [current technique](Self::technique). When the guard is dropped, all that it touched is restored.
@@ -38,10 +24,10 @@ impl Effect {
     pub fn begin_saving<'a>(&'a mut self, device: &'a mut Device, save: Save) -> Result<ActiveTechnique<'a>> {
         let index = self.technique_index(self.technique)?;
         let technique = &self.plan.techniques[index];
-        tracing::trace!(technique = index, "begin");
+        let span = tracing::enabled!(tracing::Level::TRACE).then(|| technique_span(self, index));
         let saved = (!save.is_empty()).then(|| device.save(&technique.touched, save));
-        let (plan, pass_count) = (self.plan.serial, technique.passes.len());
-        Ok(ActiveTechnique { effect: self, device, saved, plan, index, pass_count })
+        let (first, pass_count) = (self.plan.pass_id(technique.passes.start), technique.passes.len());
+        Ok(ActiveTechnique { effect: self, device, saved, index, first, pass_count, _span: span })
     }
 
     /// Draws once with each pass of the current technique, and restores the device's state.
@@ -57,80 +43,12 @@ impl Effect {
     pub fn apply_pass<'s>(&mut self, device: &mut Device, pass: impl Into<Selector<'s>>) -> Result<()> {
         self.begin_saving(device, Save::empty())?.pass(pass).map(drop)
     }
-
-    /// Brings the device up to date with a pass. Where it was the last one applied, only what changed is sent: in a
-    /// commit always, and at its beginning if nothing else has touched the device.
-    #[inline]
-    fn apply(&mut self, device: &mut Device, pass: PassId, occasion: Occasion) -> Result<()> {
-        if let Some(pool) = &mut self.pool {
-            pool.refresh(&self.plan.layout, &mut self.values);
-        }
-        let now = device.shadow.revision();
-        match &self.applied {
-            Some(last) if last.pass == pass && occasion.builds_on(last.revision, now) => {
-                let (then, is_intact) = (last.at, last.revision == now);
-                if then == self.values.now {
-                    Ok(())
-                } else {
-                    self.send_changed(device, pass, then, is_intact, occasion)
-                }
-            }
-            _ => self.send_all(device, pass),
-        }
-    }
-
-    fn send_all(&mut self, device: &mut Device, pass: PassId) -> Result<()> {
-        require!(pass.plan == self.plan.serial, "the effect was replaced after its technique began");
-        let _span = tracing::trace_span!("apply_pass", pass.technique, pass.pass).entered();
-        self.applied = None;
-        let steps = &self.plan.techniques[pass.technique].passes[pass.pass];
-        Sender::new(&self.plan, &mut self.values, &mut device.shadow).send_all(steps)?;
-        self.note_applied(pass, device.shadow.revision());
-        Ok(())
-    }
-
-    fn send_changed(
-        &mut self,
-        device: &mut Device,
-        pass: PassId,
-        then: Tick,
-        is_intact: bool,
-        occasion: Occasion,
-    ) -> Result<()> {
-        self.applied = None;
-        let steps = &self.plan.techniques[pass.technique].passes[pass.pass];
-        let mut sender = Sender::new(&self.plan, &mut self.values, &mut device.shadow);
-        sender.send_changed(steps, then)?;
-        // What the element chosen before has set is still there, though the pass from its start might undo it.
-        match (is_intact && !sender.has_chosen_again, occasion) {
-            (true, _) => self.note_applied(pass, device.shadow.revision()),
-            (false, Occasion::Commit) => self.note_applied(pass, device.shadow.revision().outdated()),
-            (false, Occasion::Begin) => return self.send_all(device, pass),
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn note_applied(&mut self, pass: PassId, revision: Revision) {
-        self.values.unsent = 0;
-        self.applied = Some(Applied { pass, at: self.values.now, revision });
-    }
 }
 
-#[derive(Clone, Copy)]
-enum Occasion {
-    Begin,
-    Commit,
-}
-
-impl Occasion {
-    #[inline]
-    fn builds_on(self, then: Revision, now: Revision) -> bool {
-        match self {
-            Self::Begin => then == now,
-            Self::Commit => then.is_of_same_device(now),
-        }
-    }
+#[cold]
+fn technique_span(effect: &Effect, index: usize) -> Box<EnteredSpan> {
+    let name = effect.compiled().techniques[index].name.as_deref();
+    Box::new(tracing::trace_span!("technique", index, name).entered())
 }
 
 /// A technique that has begun. Dropping it ends the technique, and restores the device's state.
@@ -141,9 +59,10 @@ pub struct ActiveTechnique<'a> {
     effect: &'a mut Effect,
     device: &'a mut Device,
     saved: Option<Box<Snapshot>>,
-    plan: u64,
     index: usize,
+    first: PassId,
     pass_count: usize,
+    _span: Option<Box<EnteredSpan>>,
 }
 
 impl ActiveTechnique<'_> {
@@ -160,11 +79,16 @@ impl ActiveTechnique<'_> {
     pub fn pass<'s>(&mut self, pass: impl Into<Selector<'s>>) -> Result<ActivePass<'_>> {
         let pass = match pass.into() {
             Selector::Index(index) if index < self.pass_count => index,
-            other => self.effect.pass_index(self.index, other)?,
+            other => self.find_pass(other)?,
         };
-        let id = PassId { plan: self.plan, technique: self.index, pass };
+        let id = self.first.after(pass);
         self.effect.apply(self.device, id, Occasion::Begin)?;
         Ok(ActivePass { effect: self.effect, device: self.device, id })
+    }
+
+    fn find_pass(&self, pass: Selector<'_>) -> Result<usize> {
+        // After a reload there may be more passes than there were ids for.
+        Ok(self.effect.pass_index(self.index, pass)?.min(self.pass_count.saturating_sub(1)))
     }
 }
 
@@ -172,7 +96,7 @@ impl Drop for ActiveTechnique<'_> {
     #[inline]
     fn drop(&mut self) {
         if let Some(saved) = self.saved.take() {
-            self.effect.applied = None;
+            self.effect.applied = Applied::NOTHING;
             self.device.restore(saved);
         }
     }
@@ -189,16 +113,14 @@ pub struct ActivePass<'a> {
 
 impl ActivePass<'_> {
     /// Sets those states and constants of the pass that depend on parameters which have changed (`CommitChanges`).
-    #[inline]
     pub fn commit(&mut self) -> Result<()> {
         self.effect.apply(self.device, self.id, Occasion::Commit)
     }
 
     /// Commits, and draws.
-    #[inline]
     pub fn draw(&mut self, draw: &Draw<'_>) -> Result<()> {
-        self.commit()?;
-        self.device.draw(draw)
+        self.effect.apply(self.device, self.id, Occasion::Commit)?;
+        self.device.draw_inline(draw)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod active;
 mod apply;
+mod commit;
 mod constant_table;
 mod convert;
 mod parameters;
@@ -29,7 +30,7 @@ pub use texture_shader::TextureShader;
 pub use validate::Shortfall;
 
 use crate::error::Result;
-use active::Applied;
+use commit::Applied;
 use parameters::{EditedAnnotations, Membership};
 use plan::Plan;
 use values::Values;
@@ -60,7 +61,7 @@ pub struct Effect {
     annotations: EditedAnnotations,
     pool: Option<Membership>,
     technique: usize,
-    applied: Option<Applied>,
+    applied: Applied,
 }
 
 impl Effect {
@@ -71,7 +72,7 @@ impl Effect {
 
     fn from_plan(plan: Plan) -> Self {
         let (values, annotations) = (Values::new(&plan.layout), EditedAnnotations::default());
-        Self { plan: Arc::new(plan), values, annotations, pool: None, technique: 0, applied: None }
+        Self { plan: Arc::new(plan), values, annotations, pool: None, technique: 0, applied: Applied::NOTHING }
     }
 
     /// The compiled effect, which describes the parameters, techniques and passes.

@@ -122,9 +122,6 @@ impl Listing<'_> {
                         0,
                         AssignedValue::Shader(program.map(|id| (id, layout.effect.programs[id].profile))),
                     );
-                    if let Some(id) = program {
-                        self.add_all(&Expander::new(layout).samplers(&layout.effect.programs[id])?)?;
-                    }
                 }
                 Node::Choice(ref choice) => {
                     let chosen = choice.chosen(layout, &mut self.values)?;

@@ -40,10 +40,10 @@ impl Effect {
     /// present values, but every element that a pass can choose from an array must suit.
     pub fn validate<'s>(&self, technique: impl Into<Selector<'s>>, caps: &Caps) -> Result<Vec<Shortfall>> {
         let (layout, technique) = (&self.plan.layout, self.technique_index(technique)?);
-        let (values, expander) = (self.present_values(), Expander::new(layout));
+        let values = self.present_values();
         let (found, excesses, lights) = Default::default();
-        let mut check = Check { layout, caps, values, expander, pass: 0, found, excesses, lights };
-        for nodes in check.expander.technique(technique)? {
+        let mut check = Check { layout, caps, values, pass: 0, found, excesses, lights };
+        for nodes in Expander::new(layout).technique(technique)? {
             check.nodes(&nodes)?;
             check.end_pass();
         }
@@ -62,7 +62,6 @@ struct Check<'a> {
     layout: &'a Layout,
     caps: &'a Caps,
     values: Values,
-    expander: Expander<'a>,
     pass: usize,
     found: Vec<Shortfall>,
     /// The greatest of each kind in the pass.
@@ -126,7 +125,7 @@ impl Check<'_> {
                         index => self.sampler(Stage::Vertex, index.saturating_sub(FIRST_VERTEX_SAMPLER), Some(kind)),
                     }
                 }
-                Node::Shader { program: Some(id), .. } => self.program(&self.layout.effect.programs[id])?,
+                Node::Shader { program: Some(id), .. } => self.program(&self.layout.effect.programs[id]),
                 Node::Choice(ref choice) => choice.alternatives.iter().try_for_each(|nodes| self.nodes(nodes))?,
                 Node::Fields(_) | Node::Texture { .. } | Node::Shader { .. } => {}
             }
@@ -134,7 +133,7 @@ impl Check<'_> {
         Ok(())
     }
 
-    fn program(&mut self, program: &Program) -> Result<()> {
+    fn program(&mut self, program: &Program) {
         let (profile, function) = (program.profile, &program.function);
         need!(self, profiles has Some(profile), "{profile}");
         for binding in &program.constants {
@@ -155,8 +154,6 @@ impl Check<'_> {
                 need!(self, u32::from(semantic.index) + 1 => render_targets);
             }
         }
-        let samplers = self.expander.samplers(program)?;
-        self.nodes(&samplers)
     }
 
     fn constants(&mut self, stage: Stage, first: Register, count: u32) {

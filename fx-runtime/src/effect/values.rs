@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use fx_ir::effect::{Cell, Object, ParameterId};
 
-use super::plan::{FormulaId, Layout};
+use super::plan::{FormulaId, Layout, Scratch};
 use crate::resource::TextureHandle;
 
 /// An instance's side of an [`Object`].
@@ -131,7 +131,7 @@ pub(super) struct Values {
     /// What the formulas gave, and when.
     results: Vec<f64>,
     computed: Vec<Tick>,
-    evaluator: fx_ir::shader::Evaluator,
+    scratch: Scratch,
 }
 
 impl Values {
@@ -149,7 +149,7 @@ impl Values {
             histories: vec![History { changed: START, is_set: false }; layout.extents.len()],
             results: vec![0.0; layout.formulas.last().map_or(0, |formula| formula.results.end)],
             computed: vec![0; layout.formulas.len()],
-            evaluator: Default::default(),
+            scratch: Scratch::default(),
         }
     }
 
@@ -181,7 +181,7 @@ impl Values {
         if computed != self.now {
             if computed < START || self.changed_since(&formula.inputs, computed) {
                 let results = &mut self.results[formula.results.clone()];
-                formula.run(layout, &self.data.cells, &mut self.evaluator, results);
+                formula.run(layout, &self.data.cells, &mut self.scratch, results);
             }
             self.computed[id.0] = self.now;
         }

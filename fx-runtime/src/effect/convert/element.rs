@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use fx_ir::effect::{Cell, Scalar};
 
-use super::{FromParameter, Source, Target, ToParameter, numbers};
+use super::{Form, FromParameter, Source, Target, ToParameter, numbers};
 
 pub trait Number: Copy {
     /// The parameter type that it is closest to.
@@ -15,7 +15,7 @@ pub trait Number: Copy {
     fn from_number(number: f64) -> Self;
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rank {
     Number,
     Vector,
@@ -93,6 +93,11 @@ macro_rules! values {
             #[inline]
             fn write(&self, target: &mut Target<'_>) -> bool {
                 numbers::write(std::slice::from_ref(self), false, target)
+            }
+
+            #[inline]
+            fn copy_to(&self, form: Form, cells: &mut [Cell]) -> Option<bool> {
+                numbers::copy(std::slice::from_ref(self), false, form, cells)
             }
 
             fn describe(&self) -> String {

@@ -4,6 +4,28 @@ use fx_ir::effect::{Class, Numeric, Scalar, Shape, Type};
 
 use super::element::{Element, Number, Rank};
 
+/// The shape of a float type, or of each of its elements.
+#[derive(Clone, Copy, Debug)]
+pub struct Form(Rank, u8, u8);
+
+impl Form {
+    pub(in crate::effect) fn of(ty: &Type) -> Option<Self> {
+        let Shape::Numeric(Numeric { scalar: Scalar::Float, class, rows, columns }) = ty.shape else { return None };
+        let rank = match class {
+            Class::Scalar => Rank::Number,
+            Class::Vector => Rank::Vector,
+            Class::Matrix(_) => Rank::Matrix,
+        };
+        Some(Self(rank, rows, columns))
+    }
+
+    #[inline(always)]
+    pub(super) fn is<E: Element>(self) -> bool {
+        let Self(rank, rows, columns) = self;
+        (rank, rows.into(), columns.into()) == (E::RANK, E::ROWS, E::COLUMNS)
+    }
+}
+
 pub(super) enum Fit {
     /// The first so many numbers are the parameter's first cells.
     Flat(usize),
@@ -17,7 +39,6 @@ pub(super) enum Fit {
 
 impl Fit {
     /// How one `E`, or a list of `length`, lies on a `ty` that has `cells` cells.
-    #[inline(always)]
     pub(super) fn of<E: Element>(length: Option<usize>, ty: &Type, cells: usize) -> Option<Self> {
         let Shape::Numeric(Numeric { scalar, class, rows, columns }) = ty.shape else {
             let is_flat = E::RANK == Rank::Number && cells > 0;

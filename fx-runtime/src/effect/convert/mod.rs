@@ -9,6 +9,7 @@ use std::sync::Arc;
 use fx_ir::effect::{Cell, Scalar, Shape, Type};
 
 pub use element::Transposed;
+pub(super) use fit::Form;
 
 use super::values::{Data, Extent, Held};
 use crate::resource::TextureHandle;
@@ -34,6 +35,13 @@ pub trait ToParameter {
     /// Whether it suits. If not, nothing is written.
     #[doc(hidden)]
     fn write(&self, target: &mut Target<'_>) -> bool;
+
+    /// The quick way, for floats that need no rearranging. If they suit, it tells whether any cell changed.
+    #[doc(hidden)]
+    #[inline]
+    fn copy_to(&self, _: Form, _: &mut [Cell]) -> Option<bool> {
+        None
+    }
 
     #[doc(hidden)]
     fn describe(&self) -> String;
@@ -117,6 +125,11 @@ impl<T: ToParameter + ?Sized> ToParameter for &T {
     #[inline]
     fn write(&self, target: &mut Target<'_>) -> bool {
         (**self).write(target)
+    }
+
+    #[inline]
+    fn copy_to(&self, form: Form, cells: &mut [Cell]) -> Option<bool> {
+        (**self).copy_to(form, cells)
     }
 
     fn describe(&self) -> String {

@@ -4,7 +4,7 @@ use fx_ir::effect::{Cell, Class, Numeric, Scalar, Shape};
 use fx_ir::state::{pack_color, unpack_color};
 
 use super::element::{Element, Number, Rank};
-use super::fit::Fit;
+use super::fit::{Fit, Form};
 use super::{FromParameter, Source, Target, ToParameter};
 
 /// Number `n` of some items, in reading order.
@@ -13,30 +13,38 @@ fn nth<E: Element>(items: &[E], n: usize) -> E::Number {
     items[n / (E::ROWS * E::COLUMNS)].at(n / E::COLUMNS % E::ROWS, n % E::COLUMNS)
 }
 
+/// Copies items that have the parameter's own shape and fit it, and tells whether any cell changed.
 #[inline(always)]
-pub(super) fn write<E: Element>(items: &[E], is_list: bool, target: &mut Target<'_>) -> bool {
-    let size = E::ROWS * E::COLUMNS;
-    let Some(fit) = Fit::of::<E>(is_list.then_some(items.len()), target.ty, target.cells.len()) else { return false };
-    match fit {
-        Fit::Flat(count) if matches!(target.ty.shape, Shape::Numeric(Numeric { scalar: Scalar::Float, .. })) => {
-            target.put(0, items[..count].iter().map(|item| item.at(0, 0).to_cell(Scalar::Float)));
-        }
-        Fit::Grid { rows, columns, scalar: Scalar::Float } if (rows, columns) == (E::ROWS, E::COLUMNS) => {
-            for (index, item) in items.iter().take(target.cells.len() / size).enumerate() {
-                target.put(
-                    index * size,
-                    (0..size).map(|n| item.at(n / E::COLUMNS, n % E::COLUMNS).to_cell(Scalar::Float)),
-                );
-            }
-        }
-        _ => convert(items, fit, target),
+pub(super) fn copy<E: Element>(items: &[E], is_list: bool, form: Form, cells: &mut [Cell]) -> Option<bool> {
+    #[inline(always)]
+    fn replace<const N: usize>(cells: &mut [Cell; N], new: impl Fn(usize) -> Cell) -> bool {
+        let new = std::array::from_fn(new);
+        let is_changed = bytemuck::cast_slice::<_, u32>(cells) != bytemuck::cast_slice::<_, u32>(&new);
+        *cells = new;
+        is_changed
     }
-    true
+
+    let count = items.len() * E::ROWS * E::COLUMNS;
+    let suits =
+        if is_list { E::RANK == Rank::Number || form.is::<E>() } else { form.is::<E>() && count == cells.len() };
+    let (fours, rest) = cells.get_mut(..count).filter(|_| suits)?.as_chunks_mut::<4>();
+    let cell = |n: usize| nth(items, n).to_cell(Scalar::Float);
+    let mut is_changed = false;
+    for (index, four) in fours.iter_mut().enumerate() {
+        is_changed |= replace(four, |n| cell(4 * index + n));
+    }
+    for (index, one) in rest.iter_mut().enumerate() {
+        is_changed |= replace(std::array::from_mut(one), |_| cell(count / 4 * 4 + index));
+    }
+    Some(is_changed)
 }
 
-/// The way for values whose shape or type differs from the parameter's.
-#[inline(never)]
-fn convert<E: Element>(items: &[E], fit: Fit, target: &mut Target<'_>) {
+pub(super) fn write<E: Element>(items: &[E], is_list: bool, target: &mut Target<'_>) -> bool {
+    if let Some(is_changed) = Form::of(target.ty).and_then(|form| copy(items, is_list, form, target.cells)) {
+        target.is_changed |= is_changed;
+        return true;
+    }
+    let Some(fit) = Fit::of::<E>(is_list.then_some(items.len()), target.ty, target.cells.len()) else { return false };
     match fit {
         Fit::Flat(count) => {
             let scalars = target.scalars;
@@ -59,6 +67,7 @@ fn convert<E: Element>(items: &[E], fit: Fit, target: &mut Target<'_>) {
             }
         }
     }
+    true
 }
 
 /// What makes each item of a list of `length`, or the one value, if the parameter suits.
@@ -95,6 +104,11 @@ macro_rules! lists {
             #[inline]
             fn write(&self, target: &mut Target<'_>) -> bool {
                 write(self, true, target)
+            }
+
+            #[inline]
+            fn copy_to(&self, form: Form, cells: &mut [Cell]) -> Option<bool> {
+                copy(self, true, form, cells)
             }
 
             fn describe(&self) -> String {

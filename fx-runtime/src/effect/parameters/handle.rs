@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::num::NonZeroU64;
 use std::ops::Range;
 use std::sync::Arc;
 
 use fx_ir::effect::{ParameterId, Type};
 
 use super::Spot;
+use super::spot::Floats;
 use crate::effect::Effect;
 use crate::effect::reload::is_same_type;
 use crate::error::{Error, Result};
@@ -20,9 +22,14 @@ use crate::error::{Error, Result};
 pub struct ParameterHandle(Arc<Found>);
 
 struct Found {
-    family: u64,
-    plan: u64,
+    family: NonZeroU64,
+    plan: NonZeroU64,
     spot: Spot,
+    /// Where an instance keeps the parameter's first cell.
+    base: usize,
+    /// Whether the parameter is in any pool that its effect joins.
+    is_shared: bool,
+    floats: Option<Floats>,
     path: String,
 }
 
@@ -55,7 +62,7 @@ impl ParameterHandle {
     fn part(&self, spot: Option<Spot>, step: fmt::Arguments<'_>) -> Result<Self> {
         let path = format!("{}{step}", self.path());
         let spot = spot.ok_or_else(|| not_found(&path))?;
-        Ok(Self(Arc::new(Found { spot, path, ..*self.0 })))
+        Ok(Self(Arc::new(Found { floats: Floats::of(&spot, self.0.base), spot, path, ..*self.0 })))
     }
 
     /// The way for a handle from before a reload, and for an annotation, whose place each instance can change.
@@ -89,6 +96,13 @@ pub trait ParameterKey {
     #[doc(hidden)]
     fn locate(&self, effect: &Effect) -> Result<Cow<'_, Spot>>;
 
+    /// Where its floats are, if that is known already and nothing but they need be written.
+    #[doc(hidden)]
+    #[inline]
+    fn floats(&self, _: &Effect) -> Option<&Floats> {
+        None
+    }
+
     /// The path of a key that was located.
     #[doc(hidden)]
     fn path(&self, effect: &Effect) -> String;
@@ -101,6 +115,12 @@ impl ParameterKey for ParameterHandle {
             true => Ok(Cow::Borrowed(&self.0.spot)),
             false => self.find_again(effect).map(Cow::Owned),
         }
+    }
+
+    #[inline]
+    fn floats(&self, effect: &Effect) -> Option<&Floats> {
+        let is_own = self.0.plan == effect.plan.serial && !(self.0.is_shared && effect.pool.is_some());
+        self.0.floats.as_ref().filter(|_| is_own)
     }
 
     fn path(&self, _: &Effect) -> String {
@@ -147,6 +167,11 @@ macro_rules! keys_by_reference {
                 (**self).locate(effect)
             }
 
+            #[inline]
+            fn floats(&self, effect: &Effect) -> Option<&Floats> {
+                (**self).floats(effect)
+            }
+
             fn path(&self, effect: &Effect) -> String {
                 ParameterKey::path(&**self, effect)
             }
@@ -160,7 +185,11 @@ impl Effect {
     /// A handle for a parameter, a part of one or an annotation.
     pub fn parameter(&self, key: impl ParameterKey) -> Result<ParameterHandle> {
         let (spot, path) = (key.locate(self)?.into_owned(), key.path(self));
-        Ok(ParameterHandle(Arc::new(Found { family: self.plan.family, plan: self.plan.serial, spot, path })))
+        let (parameter, extent) = self.plan.layout.parameter(spot.parameter)?;
+        let (family, plan, base, is_shared) =
+            (self.plan.family, self.plan.serial, extent.cells.start, parameter.shared);
+        let floats = Floats::of(&spot, base);
+        Ok(ParameterHandle(Arc::new(Found { family, plan, spot, base, is_shared, floats, path })))
     }
 
     /// A handle for the first parameter with this semantic, in any letter case.

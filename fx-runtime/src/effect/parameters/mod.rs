@@ -24,6 +24,17 @@ impl Effect {
     /// Within a pass, the device sees the value at the next commit.
     #[inline]
     pub fn set<V: ToParameter>(&mut self, key: impl ParameterKey, value: V) -> Result<()> {
+        if let Some(floats) = key.floats(self)
+            && let Some(is_changed) = value.copy_to(floats.form, &mut self.values.data.cells[floats.cells.clone()])
+        {
+            self.values.note_set(floats.parameter, is_changed);
+            return Ok(());
+        }
+        self.set_any(key, value)
+    }
+
+    #[inline(never)]
+    fn set_any(&mut self, key: impl ParameterKey, value: impl ToParameter) -> Result<()> {
         let spot = key.locate(self)?;
         match self.write(&spot, |target| value.write(target)) {
             true => Ok(()),

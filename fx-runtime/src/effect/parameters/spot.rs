@@ -6,6 +6,7 @@ use fx_ir::effect::{ParameterId, Shape, Type};
 
 use super::Owner;
 use crate::effect::Effect;
+use crate::effect::convert::Form;
 use crate::effect::values::Extent;
 
 /// A parameter or one of its annotations, or a part of either.
@@ -16,6 +17,23 @@ pub struct Spot {
     pub(super) ty: Type,
     /// Its place within the parameter or the annotation.
     pub(super) extent: Extent,
+}
+
+/// A spot that is all floats of one shape, which a value of that shape is simply copied to.
+#[derive(Debug)]
+pub struct Floats {
+    pub(super) parameter: ParameterId,
+    /// Its place in an instance.
+    pub(super) cells: Range<usize>,
+    pub(super) form: Form,
+}
+
+impl Floats {
+    /// `base` is where an instance keeps the first cell of the spot's parameter.
+    pub(super) fn of(spot: &Spot, base: usize) -> Option<Self> {
+        let (form, Range { start, end }) = (Form::of(&spot.ty)?, &spot.extent.cells);
+        spot.annotation.is_none().then_some(Self { parameter: spot.parameter, cells: base + start..base + end, form })
+    }
 }
 
 pub(super) fn extent_of(ty: &Type) -> Extent {

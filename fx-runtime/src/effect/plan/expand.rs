@@ -28,24 +28,24 @@ pub(in crate::effect) enum Node {
         slot: SamplerSlot,
         texture: Option<(usize, ObjectType)>,
     },
-    /// It stands for the program's [samplers](Expander::samplers) and constants too.
+    /// It stands for the program's constants too. The nodes of its samplers follow.
     Shader {
         stage: Stage,
         program: Option<ProgramId>,
     },
-    Choice(Choice<Node>),
+    Choice(Choice<Vec<Node>>),
 }
 
 /// One list for each element of an array, and the formula that picks one.
 pub(in crate::effect) struct Choice<T> {
     pub array: ParameterId,
     pub index: FormulaId,
-    pub alternatives: Vec<Vec<T>>,
+    pub alternatives: Vec<T>,
 }
 
 impl<T> Choice<T> {
     #[inline]
-    pub(in crate::effect) fn chosen(&self, layout: &Layout, values: &mut Values) -> Result<&[T]> {
+    pub(in crate::effect) fn chosen(&self, layout: &Layout, values: &mut Values) -> Result<&T> {
         let index = values.results(layout, self.index).first().map_or(0, |&number| number as i64);
         // D3DX takes -1 for 0, and fails on any other index outside the array.
         let position = usize::try_from(if index == -1 { 0 } else { index }).ok();
@@ -84,17 +84,16 @@ impl<'a> Expander<'a> {
         Ok(self.technique(technique)?.swap_remove(pass))
     }
 
-    /// The nodes of the samplers that a program binds.
-    pub(in crate::effect) fn samplers(&mut self, program: &Program) -> Result<Vec<Node>> {
-        self.collect(|this, nodes| {
-            program.samplers.iter().try_for_each(|binding| {
-                let (parameter, _) = this.layout.parameter(binding.parameter)?;
-                let slot = SamplerSlot::new(program.profile.stage(), binding.register);
-                match (parameter.initial.objects.get(binding.object as usize), slot) {
-                    (Some(Object::Sampler(states)), Some(slot)) => this.assignments(states, Some(slot), nodes),
-                    _ => Err(invalid(format_args!("`{}` cannot be sampler {}", parameter.name, binding.register))),
-                }
-            })
+    /// Adds the nodes of the samplers that a program binds.
+    fn samplers(&mut self, program: &Program, nodes: &mut Vec<Node>) -> Result<()> {
+        self.spend(program.samplers.len() + program.constants.len())?;
+        program.samplers.iter().try_for_each(|binding| {
+            let (parameter, _) = self.layout.parameter(binding.parameter)?;
+            let slot = SamplerSlot::new(program.profile.stage(), binding.register);
+            match (parameter.initial.objects.get(binding.object as usize), slot) {
+                (Some(Object::Sampler(states)), Some(slot)) => self.assignments(states, Some(slot), nodes),
+                _ => Err(invalid(format_args!("`{}` cannot be sampler {}", parameter.name, binding.register))),
+            }
         })
     }
 
@@ -223,6 +222,7 @@ impl<'a> Expander<'a> {
                     return Err(invalid(format_args!("`{state}` is assigned no shader of its stage")));
                 }
                 nodes.push(Node::Shader { stage, program });
+                return program.map_or(Ok(()), |id| self.samplers(&self.layout.effect.programs[id], nodes));
             }
             _ => return Err(invalid(format_args!("`{state}` is assigned the wrong kind of object"))),
         }

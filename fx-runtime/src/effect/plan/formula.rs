@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use fx_ir::effect::{Cell, Effect, ExpressionId};
-use fx_ir::shader::{Environment, Evaluator, Function, Port, Source, Uniform};
+use fx_ir::shader::{Environment, Evaluator, Function, Port, Source, Uniform, Value};
 
+use super::tape::Tape;
 use super::{Layout, invalid};
 use crate::effect::values::Inputs;
 use crate::error::Result;
@@ -22,6 +23,14 @@ pub(super) enum Origin {
 }
 
 impl Origin {
+    /// The value of each result, or none where it is zero.
+    fn results(self, function: &Function) -> impl Iterator<Item = Option<Value>> {
+        function.outputs.iter().flat_map(move |output| {
+            let count = if let Self::Preshader(_) = self { 4 } else { output.value.len() };
+            (0..count).map(|at| output.value.get(at).copied())
+        })
+    }
+
     fn function(self, effect: &Effect) -> &Function {
         match self {
             Self::Expression(id) => &effect.expressions[id],
@@ -32,39 +41,35 @@ impl Origin {
 
 pub(in crate::effect) struct Formula {
     origin: Origin,
+    tape: Option<Tape>,
     pub inputs: Inputs,
     /// Where an instance keeps what it gives.
     pub results: Range<usize>,
 }
 
+/// The memory that formulas work in.
+#[derive(Clone, Default)]
+pub(in crate::effect) struct Scratch {
+    slots: Vec<f64>,
+    evaluator: Evaluator,
+}
+
 impl Formula {
     pub(super) fn new(layout: &Layout, origin: Origin, first_result: usize) -> Result<Self> {
         let function = origin.function(&layout.effect);
-        let count = match origin {
-            Origin::Expression(_) => function.outputs.iter().map(|output| output.value.len()).sum(),
-            Origin::Preshader(_) => 4 * function.outputs.len(),
-        };
-        Ok(Self { origin, inputs: Parameters::read_by(function, layout)?, results: first_result..first_result + count })
+        let inputs = Parameters::read_by(function, layout)?;
+        let tape = Tape::new(function, origin.results(function), layout);
+        Ok(Self { origin, tape, inputs, results: first_result..first_result + origin.results(function).count() })
     }
 
-    pub(in crate::effect) fn run(
-        &self,
-        layout: &Layout,
-        cells: &[Cell],
-        evaluator: &mut Evaluator,
-        results: &mut [f64],
-    ) {
+    pub(in crate::effect) fn run(&self, layout: &Layout, cells: &[Cell], scratch: &mut Scratch, results: &mut [f64]) {
+        if let Some(tape) = &self.tape {
+            return tape.run(cells, &mut scratch.slots, results);
+        }
         let function = self.origin.function(&layout.effect);
-        evaluator.run(function, &Parameters { layout, cells, input: |_| [0.0; 4] });
-        match self.origin {
-            Origin::Expression(_) => {
-                results.iter_mut().zip(evaluator.results(function)).for_each(|(result, number)| *result = number);
-            }
-            Origin::Preshader(_) => {
-                for (register, output) in results.as_chunks_mut::<4>().0.iter_mut().zip(&function.outputs) {
-                    *register = evaluator.vector(output.value);
-                }
-            }
+        scratch.evaluator.run(function, &Parameters { layout, cells, input: |_| [0.0; 4] });
+        for (result, value) in results.iter_mut().zip(self.origin.results(function)) {
+            *result = value.map_or(0.0, |value| scratch.evaluator.value(value));
         }
     }
 }

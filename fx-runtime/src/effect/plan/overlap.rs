@@ -6,11 +6,8 @@ use super::{Action, Step};
 use crate::device::{Compound, Part, StateSet};
 use crate::state::{Light, Material, Matrix, WordChange};
 
-/// Calls `visit` with each part of a device that a step can set. With `on_commit`, only those that a commit can.
-fn for_each_part(step: &Step, programs: &[Vec<Step>], on_commit: bool, visit: &mut dyn FnMut(Part)) {
-    if on_commit && step.inputs.is_empty() {
-        return;
-    }
+/// Calls `visit` with each part of a device that a step can set.
+fn for_each_part(step: &Step, visit: &mut impl FnMut(Part)) {
     match &step.action {
         Action::Words { changes, .. } => changes.iter().for_each(|&change| visit(Part::Word(change))),
         Action::Word { state: State::LightEnable, index, .. } => {
@@ -27,45 +24,24 @@ fn for_each_part(step: &Step, programs: &[Vec<Step>], on_commit: bool, visit: &m
         })),
         Action::Texture { position, .. } => visit(Part::Texture(*position)),
         Action::Registers(run) => visit(Part::Registers(run.file, run.first as u32..(run.first + run.count) as u32)),
-        Action::Shader { stage, program } => {
-            if !on_commit {
-                visit(Part::Program(*stage));
-            }
-            let inner = program.iter().flat_map(|program| &programs[program.index()]);
-            // Once an overridden step is committed, all those after it are taken again.
-            let on_commit = on_commit && !inner.clone().any(|step| step.is_overridden);
-            inner.for_each(|step| for_each_part(step, programs, on_commit, visit));
-        }
+        Action::Shader { stage, .. } => visit(Part::Program(*stage)),
         Action::Choice(choice) => {
-            choice.alternatives.iter().flatten().for_each(|step| for_each_part(step, programs, false, visit));
+            choice.alternatives.iter().flat_map(|steps| &steps.list).for_each(|step| for_each_part(step, visit));
         }
     }
 }
 
-pub(super) fn insert_all(steps: &[Step], programs: &[Vec<Step>], set: &mut StateSet) {
-    for step in steps {
-        for_each_part(step, programs, false, &mut |part| set.insert(part));
-    }
+pub(super) fn insert_all(steps: &[Step], set: &mut StateSet) {
+    steps.iter().for_each(|step| for_each_part(step, &mut |part| set.insert(part)));
 }
 
-pub(super) fn mark_overridden(steps: &mut [Step], programs: &[Vec<Step>]) {
+pub(super) fn mark_overridden(steps: &mut [Step]) {
     let Some(first) = steps.iter().position(|step| !step.inputs.is_empty()) else { return };
     let mut later = StateSet::new();
     for index in (first..steps.len() - 1).rev() {
-        insert_all(&steps[index + 1..][..1], programs, &mut later);
+        insert_all(&steps[index + 1..][..1], &mut later);
         let mut is_overridden = false;
-        for_each_part(&steps[index], programs, true, &mut |part| is_overridden |= later.overlaps(&part));
+        for_each_part(&steps[index], &mut |part| is_overridden |= later.overlaps(&part));
         steps[index].is_overridden = is_overridden;
     }
-}
-
-/// How much work it is to go through some steps.
-pub(super) fn weight(steps: &[Step], programs: &[Vec<Step>]) -> usize {
-    let weight_of = |step: &Step| match &step.action {
-        Action::Registers(run) => run.count,
-        Action::Shader { program: Some(program), .. } => programs[program.index()].len(),
-        Action::Choice(choice) => choice.alternatives.iter().map(|steps| weight(steps, programs)).sum(),
-        _ => 1,
-    };
-    steps.iter().map(weight_of).sum()
 }

@@ -3,13 +3,14 @@
 use fx_ir::effect::{Cell, Class, ConstantBinding, Numeric, Packing, RegisterCells, Scalar, Shape, Type};
 use fx_ir::shader::{Bank, Register, Stage};
 use fx_ir::state::{CONSTANT_REGISTERS, Group, State, ValueKind};
+use glam::Mat4;
 
 use super::operand::Source as OperandSource;
 use super::{FormulaId, Layout, Operand, invalid};
 use crate::device::Shadow;
 use crate::effect::values::Values;
 use crate::error::Result;
-use crate::state::RegisterFile;
+use crate::state::{Matrix, RegisterFile};
 
 /// A run of registers, and where their values come from.
 pub(in crate::effect) struct Registers {
@@ -19,6 +20,7 @@ pub(in crate::effect) struct Registers {
     source: Source,
 }
 
+#[repr(u8)]
 enum Source {
     /// Float cells from this one on, as they are.
     Rows(usize),
@@ -102,7 +104,7 @@ impl Registers {
         Self::new(stage, first, cells.len(), source)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::effect) fn send(&self, layout: &Layout, values: &mut Values, shadow: &mut Shadow) {
         let Self { file, first, count, .. } = *self;
         let floats: &[f32] = bytemuck::cast_slice::<Cell, f32>(&values.data.cells);
@@ -112,8 +114,11 @@ impl Registers {
                 shadow.set_registers(file, first, floats[start..][..4 * count].as_chunks().0.iter().copied());
             }
             Source::Columns(start) => {
-                let columns = glam::Mat4::from_cols_slice(&floats[start..]).transpose().to_cols_array_2d();
-                shadow.set_registers(file, first, columns.iter().copied());
+                let rows: &Matrix =
+                    bytemuck::cast_ref::<[f32; 16], _>(floats[start..].first_chunk().expect("it is a matrix"));
+                let [x, y, z, w] = *rows;
+                let rows = Mat4::from_cols(x.into(), y.into(), z.into(), w.into());
+                shadow.set_registers(file, first, rows.transpose().to_cols_array_2d().iter().copied());
             }
             Source::Floats(ref registers) => {
                 shadow.set_registers(file, first, registers.iter().map(|cells| cells.map(|it| floats[it as usize])));

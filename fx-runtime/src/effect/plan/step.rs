@@ -5,18 +5,47 @@ use fx_ir::state::State;
 
 use super::registers::Registers;
 use super::{Choice, Fields, Operand};
-use crate::device::Compound;
+use crate::device::{Compound, set_bits};
 use crate::effect::values::Inputs;
 use crate::state::{Transform, WordChange};
+
+/// The steps of a pass or of an element that it can choose, with an index from parameters to the steps that read them.
+pub(in crate::effect) struct Steps {
+    pub list: Vec<Step>,
+    /// For each bit of an [`Inputs`] mask, a bit for each of the first [`Self::INDEXED`] steps that has it.
+    readers: Box<[u64]>,
+}
+
+impl Steps {
+    const INDEXED: usize = u64::BITS as usize;
+
+    pub(super) fn new(list: Vec<Step>) -> Self {
+        let all = list.iter().fold(0, |all, step| all | step.inputs.mask());
+        let mut readers = vec![0; Inputs::MASK_BITS - all.leading_zeros() as usize];
+        for (index, step) in list.iter().take(Self::INDEXED).enumerate() {
+            set_bits(step.inputs.mask()).for_each(|bit| readers[bit] |= 1 << index);
+        }
+        Self { list, readers: readers.into() }
+    }
+
+    /// The indices of the steps whose inputs have any bit of `mask`, in order.
+    #[inline]
+    pub(in crate::effect) fn reading(&self, mask: u64) -> impl Iterator<Item = usize> {
+        let indexed = set_bits(mask).fold(0, |steps, bit| steps | self.readers.get(bit).unwrap_or(&0));
+        let (mut indexed, mut rest) = (set_bits(indexed), Self::INDEXED..self.list.len());
+        std::iter::from_fn(move || indexed.next().or_else(|| rest.find(|&it| self.list[it].inputs.mask() & mask != 0)))
+    }
+}
 
 pub(in crate::effect) struct Step {
     /// The parameters that it depends on, those of the steps within it included.
     pub inputs: Inputs,
-    /// Whether a later step of its list can set what a commit of this one sets, and so must follow it again.
+    /// Whether a later step of its list can set what this one sets, and so must follow it again after a commit.
     pub is_overridden: bool,
     pub action: Action,
 }
 
+#[repr(u8)]
 pub(in crate::effect) enum Action {
     /// Constant render, stage and sampler states, of which there are `count`.
     Words {
@@ -26,22 +55,22 @@ pub(in crate::effect) enum Action {
     Word {
         state: State,
         index: u32,
-        operand: Operand,
+        operand: Box<Operand>,
     },
     /// A constant matrix, light or material.
     Compound(Box<Compound>),
-    Transform(Transform, Operand),
+    Transform(Transform, Box<Operand>),
     Fields(Fields),
     /// Binds one of an instance's objects to the sampler at this position.
     Texture {
         position: usize,
         object: Option<usize>,
     },
-    /// Binds a program, and takes its steps.
+    /// Binds a program. The steps for its samplers and constants follow.
     Shader {
         stage: usize,
         program: Option<ProgramId>,
     },
     Registers(Registers),
-    Choice(Choice<Step>),
+    Choice(Choice<Steps>),
 }
