@@ -29,14 +29,14 @@ impl Annotations for [Annotation] {
     }
 }
 
-pub(crate) fn text_of(value: &Contents) -> Option<&str> {
+fn text_of(value: &Contents) -> Option<&str> {
     match value.objects.first()? {
         Object::String(text) => Some(text.trim()),
         _ => None,
     }
 }
 
-pub(crate) fn numbers_of(ty: &Type, value: &Contents) -> Vec<f64> {
+fn numbers_of(ty: &Type, value: &Contents) -> Vec<f64> {
     let mut numbers = Vec::with_capacity(value.cells.len());
     ty.for_each_numeric(|numeric, first| {
         let cells = value.cells.iter().skip(first as usize).take(numeric.cell_count() as usize);

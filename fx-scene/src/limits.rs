@@ -12,7 +12,9 @@ pub struct Limits {
     pub texture_size: usize,
     /// The texels that one `Function` annotation fills.
     pub filled_texels: usize,
-    /// The bytes in all the textures and targets of one effect.
+    /// The operations in filling all the textures of one effect, with each loop at its longest.
+    pub fill_steps: usize,
+    /// The bytes in all the textures and targets of one effect, and in all the targets of one scene.
     pub effect_texture_size: usize,
     /// The vertices in a mesh.
     pub vertices: usize,
@@ -37,6 +39,7 @@ impl Default for Limits {
             texture_extent: 16384,
             texture_size: 256 << 20,
             filled_texels: 1 << 22,
+            fill_steps: 1 << 30,
             effect_texture_size: 1 << 30,
             vertices: 1 << 21,
             triangles: 1 << 22,

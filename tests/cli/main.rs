@@ -3,5 +3,6 @@
 #![cfg(feature = "cli")]
 
 mod binary;
+mod render;
 #[path = "../support/mod.rs"]
 mod support;

@@ -56,7 +56,7 @@ impl Words {
     }
 
     fn digit(&self) -> Option<usize> {
-        self.letters.chars().rev().find_map(|letter| letter.to_digit(10)).map(|digit| digit as usize)
+        self.letters.chars().find_map(|letter| letter.to_digit(10)).map(|digit| digit as usize)
     }
 
     fn light(&self) -> LightKey {
@@ -104,6 +104,8 @@ impl Words {
             material(MaterialField::Specular, "the material's specular colour")
         } else if self.has(&["diffuse", "albedo", "material", "matcol", "tint"]) || self.letters.ends_with("color") {
             material(MaterialField::Diffuse, "the material's diffuse colour")
+        } else if self.has(&["atten"]) {
+            Some((Quantity::Constant(Vec4::X), "constant attenuation"))
         } else {
             self.has(&["lightscale"]).then_some((Quantity::Constant(Vec4::ONE), "1"))
         }
@@ -129,10 +131,14 @@ impl Words {
             (Quantity::Global(Global::ViewportWidth), "the viewport's width")
         } else if is_of_screen && ends(&["height"]) {
             (Quantity::Global(Global::ViewportHeight), "the viewport's height")
-        } else if ends(&["shininess"]) || self.has(&["spec", "mat"]) && ends(&["power", "exponent"]) {
+        } else if ends(&["shininess"]) || self.has(&["spec", "mat", "phong"]) && ends(&["power", "exponent"]) {
             (Quantity::Material(MaterialField::Power), "the material's specular power")
         } else if ends(&["alpha", "opacity"]) {
             (Quantity::Material(MaterialField::Opacity), "the material's opacity")
+        } else if ends(&["intensity", "exposure", "gamma", "saturation", "brightness", "coefficient"]) {
+            (Quantity::Constant(Vec4::ONE), "1")
+        } else if self.is_of_light() && ends(&["range", "radius"]) {
+            (Quantity::Light(self.light(), LightField::Range), "the light's range")
         } else {
             return None;
         })

@@ -3,6 +3,7 @@
 mod address;
 mod guess;
 mod matrix;
+mod parts;
 mod quantity;
 mod resolve;
 mod semantic;
@@ -12,12 +13,14 @@ use std::sync::Arc;
 
 use fx_ir::effect::ParameterId;
 use fx_runtime::{Effect, ParameterHandle};
+use glam::Vec4;
 
-pub(crate) use quantity::{Context, Quantity, Reading, TextureSource};
-pub(crate) use resolve::leaves;
+pub(crate) use parts::{leaves, part};
+pub(crate) use quantity::{Context, TextureSource};
 
 use crate::{Frame, Result, Subject};
 use matrix::Space;
+use quantity::{Quantity, Reading};
 
 /// Says which parameters a host's own binding is for. Letter case does not matter in the last two.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,12 +38,16 @@ pub(crate) type Provider =
     Arc<dyn Fn(&mut Effect, &ParameterHandle, &Frame, &Subject) -> fx_runtime::Result<()> + Send + Sync>;
 
 enum Source {
-    /// The fallback is for when the host has no value. With none, the parameter keeps what it has.
-    Standard {
-        quantity: Quantity,
-        fallback: Option<Reading>,
-    },
+    Standard(Quantity, Otherwise),
     Host(Provider),
+}
+
+/// What a bound part is when the host has no value for it.
+enum Otherwise {
+    Keep,
+    Zero,
+    /// The effect's own value, which waits here while the host's is in its place.
+    Own(Option<Reading>),
 }
 
 struct Binding {
@@ -68,56 +75,65 @@ pub(crate) struct Bindings {
 
 impl Bindings {
     pub(crate) fn apply(
-        &self,
+        &mut self,
         occasion: Occasion,
         effect: &mut Effect,
         context: &Context,
         subject: &Subject,
     ) -> Result<()> {
-        for Binding { handle, source, .. } in &self.list {
-            match source {
-                Source::Standard { quantity, .. } if occasion == Occasion::Draw && !quantity.depends_on_subject() => {}
-                Source::Standard { quantity, fallback } => {
-                    quantity.read(context, subject).or(*fallback).map_or(Ok(()), |it| write(effect, handle, it))?;
-                }
-                Source::Host(provide) => provide(effect, handle, context.frame, subject)?,
-            }
+        for Binding { handle, source, .. } in &mut self.list {
+            let reading = match source {
+                Source::Standard(quantity, _) if occasion == Occasion::Draw && !quantity.depends_on_subject() => None,
+                Source::Standard(quantity, otherwise) => match (quantity.read(context, subject), otherwise) {
+                    (Some(reading), Otherwise::Own(own @ None)) => {
+                        *own = Some(read_like(effect, handle, reading)?);
+                        Some(reading)
+                    }
+                    (None, Otherwise::Own(own)) => own.take(),
+                    (None, Otherwise::Zero) => Some(Reading::Vector(Vec4::ZERO)),
+                    (reading, _) => reading,
+                },
+                Source::Host(provide) => provide(effect, handle, context.frame, subject).map(|()| None)?,
+            };
+            reading.map_or(Ok(()), |reading| write(effect, handle, reading))?;
         }
         Ok(())
     }
 
-    /// Whether any part of a parameter is bound to what changes. A material's colour counts as the effect's own.
-    pub(crate) fn has(&self, parameter: ParameterId) -> bool {
-        let is_material = |source: &Source| matches!(source, Source::Standard { quantity: Quantity::Material(_), .. });
-        self.list.iter().any(|binding| binding.parameter == parameter && !is_material(&binding.source))
+    /// Puts the effect's own colours and textures back.
+    pub(crate) fn end_run(&mut self, effect: &mut Effect) -> Result<()> {
+        self.list.iter_mut().try_for_each(|binding| match &mut binding.source {
+            Source::Standard(_, Otherwise::Own(own)) => {
+                own.take().map_or(Ok(()), |own| write(effect, &binding.handle, own))
+            }
+            _ => Ok(()),
+        })
+    }
+
+    /// The parameters whose values runs overwrite.
+    pub(crate) fn overwritten(&self) -> impl Iterator<Item = ParameterId> {
+        let lasting =
+            self.list.iter().filter(|binding| !matches!(binding.source, Source::Standard(_, Otherwise::Own(_))));
+        lasting.map(|binding| binding.parameter)
     }
 
     /// The parameters that hold a matrix which leads to clip space, or which places a mesh.
     pub(crate) fn placing_matrices(&self) -> impl Iterator<Item = ParameterId> {
         self.list.iter().filter_map(|binding| match binding.source {
-            Source::Standard { quantity: Quantity::Matrix { chain, .. }, .. } => (!chain.inverse
+            Source::Standard(Quantity::Matrix { chain, .. }, _) => (!chain.inverse
                 && (chain.to == Space::Clip || chain.from == Space::Object))
                 .then_some(binding.parameter),
             _ => None,
         })
     }
 
-    pub(crate) fn add(
-        &mut self,
-        parameter: ParameterId,
-        handle: ParameterHandle,
-        quantity: Quantity,
-        fallback: Option<Reading>,
-    ) {
-        self.list.push(Binding { parameter, handle, source: Source::Standard { quantity, fallback } });
+    fn add(&mut self, parameter: ParameterId, handle: ParameterHandle, quantity: Quantity, otherwise: Otherwise) {
+        self.list.push(Binding { parameter, handle, source: Source::Standard(quantity, otherwise) });
     }
 
-    /// Makes `fallback` the value of a bound part for when the host has none, and says whether the part is bound.
-    pub(crate) fn set_fallback(&mut self, part: &ParameterHandle, reading: Reading) -> bool {
-        let binding = self.list.iter_mut().find(|binding| binding.handle.path() == part.path());
-        let Some(Source::Standard { fallback, .. }) = binding.map(|binding| &mut binding.source) else { return false };
-        *fallback = Some(reading);
-        true
+    /// Lets one of the host's textures take the place of the effect's own.
+    pub(crate) fn add_texture(&mut self, parameter: ParameterId, handle: ParameterHandle, source: TextureSource) {
+        self.add(parameter, handle, Quantity::Texture(source), Otherwise::Own(None));
     }
 
     /// Drops the bindings of a part, and of all that is within it.
@@ -154,11 +170,14 @@ impl Bindings {
     }
 }
 
-/// The part of a parameter at `path`, and that parameter.
-pub(crate) fn part(effect: &Effect, path: &str) -> Option<(ParameterId, ParameterHandle)> {
-    let name = path.split(['.', '[', '@']).next()?;
-    let index = effect.compiled().parameters.iter().position(|parameter| *parameter.name == *name)?;
-    Some((ParameterId::new(index), effect.parameter(path).ok()?))
+/// The present value of a part that takes readings like this one.
+fn read_like(effect: &Effect, handle: &ParameterHandle, reading: Reading) -> Result<Reading> {
+    Ok(match reading {
+        Reading::Matrix(_) => Reading::Matrix(effect.get(handle)?),
+        Reading::Vector(_) if handle.ty().cell_count() == 1 => Reading::Vector(Vec4::splat(effect.get(handle)?)),
+        Reading::Vector(_) => Reading::Vector(effect.get(handle)?),
+        Reading::Texture(_) => Reading::Texture(effect.get(handle)?),
+    })
 }
 
 fn write(effect: &mut Effect, handle: &ParameterHandle, reading: Reading) -> Result<()> {

@@ -43,7 +43,7 @@ pub trait Host {
 pub struct Painter<'a> {
     pub(super) pass: ActivePass<'a>,
     pub(super) context: &'a Context<'a>,
-    pub(super) bindings: &'a Bindings,
+    pub(super) bindings: &'a mut Bindings,
     pub(super) supply: &'a Supply,
     pub(super) quad: &'a Mesh,
     pub(super) assigned: Assigned,

@@ -81,7 +81,13 @@ impl HostedEffect {
     /// If a script is faulty, no technique suits the device, or the textures are past the limits.
     pub fn new(device: &mut Device, effect: Effect, path: impl AsRef<Path>, assets: &mut Assets) -> Result<Self> {
         let path = path.as_ref();
-        Self::prepare(device, effect, path, assets).map_err(|error| error.about(path))
+        let mut hosted = Self::prepare(device, effect, path, assets).map_err(|error| error.about(path))?;
+        if hosted.technique().is_none() {
+            hosted
+                .messages
+                .push(note("no technique is for the `object` pass of a plain model, which gets the default shader"));
+        }
+        Ok(hosted)
     }
 
     fn prepare(device: &mut Device, mut effect: Effect, path: &Path, assets: &mut Assets) -> Result<Self> {
@@ -205,8 +211,8 @@ impl HostedEffect {
         self.supply.targets().filter_map(Target::listing)
     }
 
-    pub(crate) fn declared_targets(&self) -> impl Iterator<Item = &Target> {
-        self.supply.targets()
+    pub(crate) fn supply(&self) -> &Supply {
+        &self.supply
     }
 
     /// The warnings and notes since the last call: stand-ins, guesses, skipped commands and techniques passed over.

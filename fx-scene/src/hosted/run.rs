@@ -17,6 +17,8 @@ pub(crate) struct Run {
     pub(crate) technique: Option<usize>,
     /// The picture that a filter works on.
     pub(crate) input: Option<TextureHandle>,
+    /// Whether matrices map the quad to the viewport, in place of the camera's view.
+    pub(crate) is_flat: bool,
 }
 
 /// Draws the quad for any geometry, and tells a closure of each pass.
@@ -55,7 +57,7 @@ impl HostedEffect {
         technique: usize,
         host: &mut dyn Host,
     ) -> Result<()> {
-        self.run_as(device, frame, Run { technique: Some(technique), input: None }, host)
+        self.run_as(device, frame, Run { technique: Some(technique), ..Run::default() }, host)
     }
 
     /// Runs an effect that has no script as a filter, as XNA's sprite effects are: each pass draws a quad that fills the
@@ -64,7 +66,7 @@ impl HostedEffect {
     /// # Errors
     /// As for [`run`](Self::run).
     pub fn filter(&mut self, device: &mut Device, frame: &Frame, picture: TextureHandle) -> Result<()> {
-        let run = Run { technique: None, input: Some(picture) };
+        let run = Run { technique: None, input: Some(picture), is_flat: true };
         self.run_on_quad(device, frame, run, &mut QuadHost(|_: &mut Device, _: &str, _: &str| {}))
     }
 
@@ -85,7 +87,8 @@ impl HostedEffect {
         let home = Destination::of(device);
         let outcome = self.interpret(device, frame, run, home, host);
         self.is_fresh = false;
-        outcome.and(home.restore(device)).map_err(|error| error.about(&self.path))
+        let given_back = self.bindings.end_run(&mut self.effect);
+        outcome.and(given_back).and(home.restore(device)).map_err(|error| error.about(&self.path))
     }
 
     fn interpret(
@@ -109,7 +112,7 @@ impl HostedEffect {
         let mut machine = Machine::new(scripts, memory, limits, choice, frame.lights.len(), home);
 
         let area = device.state().viewport().area;
-        let camera = run.input.map_or(frame.viewpoint, |_| Viewpoint::screen([area.width, area.height]));
+        let camera = if run.is_flat { Viewpoint::screen([area.width, area.height]) } else { frame.viewpoint };
         let reset = frame.reset || *is_fresh;
         let mut context = Context { frame, viewpoint: camera, first_light: 0, reset, input: run.input };
         let nothing = Subject::new(Mat4::IDENTITY);

@@ -54,9 +54,7 @@ impl HostedEffect {
         let (ty, cells) = (part.ty(), part.ty().cell_count() as usize);
         if numbers.len() > cells || numbers.is_empty() {
             let (path, given) = (part.path(), numbers.len());
-            return Err(
-                Report::error(format!("`{path}` is a {ty}, which holds {cells} numbers and not {given}")).into()
-            );
+            return Err(Report::error(format!("`{path}` is of type {ty}, which cannot take {given} numbers")).into());
         }
         let is_vector = ty.elements.is_none() && numeric(ty).is_some_and(|ty| ty.class == Class::Vector);
         let mut numbers = if is_vector && numbers.len() == 1 { vec![numbers[0]; cells] } else { numbers.to_vec() };
@@ -73,9 +71,11 @@ impl HostedEffect {
         self.effect.get(name).unwrap_or_default()
     }
 
-    /// Whether each run sets this parameter.
+    /// Whether each run overwrites this parameter. A [`Subject`]'s material and texture do not count: they take the
+    /// place of the effect's own values only while it is drawn.
     pub fn is_bound(&self, name: &str) -> bool {
-        bind::part(&self.effect, name).is_some_and(|(parameter, _)| self.bindings.has(parameter))
+        bind::part(&self.effect, name)
+            .is_some_and(|(parameter, _)| self.bindings.overwritten().any(|bound| bound == parameter))
     }
 
     /// Stops setting a parameter or a part of one, so that the host can do so through [`effect_mut`](Self::effect_mut).

@@ -136,7 +136,7 @@ impl Drawing<'_> {
             if technique.is_some() || !effect.chooses_for_each_draw() {
                 let mut crew =
                     Crew { path: effect.shared_path(), drawing: self, frame, own, subset: None, beneath: None };
-                effect.run_as(device, frame, Run { technique, input: None }, &mut crew)?;
+                effect.run_as(device, frame, Run { technique, ..Run::default() }, &mut crew)?;
                 continue;
             }
             for (index, (subject, _)) in self.stage.parts(*object).enumerate() {
@@ -185,7 +185,7 @@ impl Drawing<'_> {
         let path = effect.shared_path();
         let mut host =
             QuadHost(|device: &mut Device, technique: &str, pass: &str| self.observe(device, &path, technique, pass));
-        effect.run_on_quad(device, frame, Run { technique: None, input }, &mut host)
+        effect.run_on_quad(device, frame, Run { technique: None, input, is_flat: input.is_some() }, &mut host)
     }
 
     fn post(
@@ -202,6 +202,8 @@ impl Drawing<'_> {
             return self.quad(device, frame, effect, self.targets[input].texture());
         }
         let (is_first, draws_beneath) = (effect.order() == ScriptOrder::Preprocess, effect.draws_beneath());
+        // An effect that never asks for the scene may take its picture as a texture.
+        let input = self.stage.picture.filter(|_| !draws_beneath);
         beneath.has_background &= !is_first;
         if !draws_beneath && !is_first {
             self.layer(device, frame, &mut beneath)?;
@@ -214,7 +216,7 @@ impl Drawing<'_> {
             subset: None,
             beneath: Some(&mut beneath),
         };
-        effect.run(device, frame, &mut crew)?;
+        effect.run_as(device, frame, Run { input, ..Run::default() }, &mut crew)?;
         if !draws_beneath && is_first { self.layer(device, frame, &mut beneath) } else { Ok(()) }
     }
 

@@ -2,21 +2,20 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use fx_ir::resource::TextureFormat;
 use fx_parser::Report;
 use fx_runtime::{Device, Effect};
 use glam::{EulerRot, Mat4, Quat, Vec3};
-use ron::extensions::Extensions;
 
+use super::Scene;
 use super::animation::Animation;
-use super::format::{CameraText, LightText, ObjectText, SceneText, TargetText, VERSION, Values};
+use super::format::{CameraText, LightText, ObjectText, SceneText, TargetText, Values};
 use super::model::Model;
+use super::parse::{at_field, parse};
 use super::stage::Object;
 use super::values::Track;
-use super::{Scene, outline};
 use crate::asset::beside;
 use crate::error::Wording;
 use crate::supply::{Target, TargetSize};
@@ -54,41 +53,9 @@ pub(super) fn read(
         scene.assets.source().read(path, scene.assets.limits().scene_size).map_err(|error| unreadable(error.into()))?;
     let text = std::str::from_utf8(&bytes).map_err(|_| unreadable(AssetError::damaged("it is not UTF-8")))?;
     let text = text.trim_start_matches('\u{feff}');
-    let written = parse(text).map_err(|(bytes, message)| {
-        at_field(path, text, &outline::field_at(text, bytes.start), Some(bytes), Report::error(message))
-    })?;
+    let written = parse(path, text)?;
     let (effects, models, settings) = Default::default();
     Reader { scene, device, path, text, load_effect, effects, models, settings }.read(&written)
-}
-
-fn parse(text: &str) -> Result<SceneText, (Range<usize>, String)> {
-    // A later version may have fields that this one lacks, so its number is looked at first.
-    let place = outline::place_of(text, "version");
-    let other_version = |version| {
-        (place.clone().unwrap_or_default(), format!("this is version {version}, and fxkit reads version {VERSION}"))
-    };
-    let stated = place.clone().and_then(|place| text[place].rsplit(':').next()?.trim().parse::<u32>().ok());
-    if let Some(version) = stated.filter(|&version| version != VERSION) {
-        return Err(other_version(version));
-    }
-    let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);
-    let written: SceneText = options.from_str(text).map_err(|error| {
-        let offset = |place: ron::error::Position| {
-            let line: usize = text.split_inclusive('\n').take(place.line - 1).map(str::len).sum();
-            text[line..].char_indices().nth(place.col - 1).map_or(text.len(), |(offset, _)| line + offset)
-        };
-        (offset(error.span.start)..offset(error.span.end), error.code.to_string())
-    })?;
-    if written.version == VERSION { Ok(written) } else { Err(other_version(written.version)) }
-}
-
-fn at_field(path: &Path, text: &str, field: &str, bytes: Option<Range<usize>>, mut report: Report) -> Report {
-    if !field.is_empty() {
-        report.message = format!("in `{field}`: {}", report.message);
-    }
-    let (name, bytes) = (path.to_string_lossy(), bytes.or_else(|| outline::place_of(text, field)));
-    report.file = Some(name.to_string());
-    bytes.into_iter().fold(report, |report, bytes| report.at_text(&name, text, bytes, ""))
 }
 
 impl<'a> Reader<'a> {
@@ -110,6 +77,7 @@ impl<'a> Reader<'a> {
             self.object(format!("objects[{index}]"), object)?;
         }
         self.passes(written)?;
+        self.scene.assign_shared_targets()?;
         std::mem::take(&mut self.settings).iter().try_for_each(|settings| self.settle(settings))
     }
 
@@ -127,7 +95,10 @@ impl<'a> Reader<'a> {
     }
 
     fn warn(&mut self, field: &str, warning: Report) {
-        self.scene.messages.push(at_field(self.path, self.text, field, None, warning));
+        // Finding a field takes a reading of the whole file.
+        const MOST_PLACED: usize = 64;
+        let text = if self.scene.messages.len() < MOST_PLACED { self.text } else { "" };
+        self.scene.messages.push(at_field(self.path, text, field, None, warning));
     }
 
     pub(super) fn require(&self, holds: bool, field: &str, message: impl std::fmt::Display) -> Result<()> {

@@ -3,10 +3,12 @@
 mod animation;
 mod crew;
 mod draw;
+mod effects;
 mod format;
 mod load;
 mod model;
 mod outline;
+mod parse;
 mod passes;
 mod preview;
 mod render;
@@ -19,7 +21,6 @@ use std::sync::Arc;
 
 use fx_ir::effect as ir;
 use fx_ir::resource::{Semantic, TextureFormat};
-use fx_ir::shader::{Port, Stage as ShaderStage};
 use fx_parser::Report;
 use fx_runtime::{Device, Effect, EffectPool, StateSet, TextureHandle};
 use glam::{Vec2, Vec4};
@@ -90,8 +91,6 @@ pub struct Scene {
     has_drawn: bool,
     wants_reset: bool,
     preview: Option<Preview>,
-    /// The backdrop that the host gave.
-    picture: Option<TextureHandle>,
     all_states: StateSet,
     messages: Vec<Report>,
 }
@@ -147,69 +146,9 @@ impl Scene {
             has_drawn: false,
             wants_reset: false,
             preview: None,
-            picture: None,
             all_states: StateSet::all(),
             messages: Vec::new(),
         }
-    }
-
-    /// Gives the place of the new effect.
-    fn add_effect(&mut self, device: &mut Device, mut effect: Effect, path: &Path) -> Result<usize> {
-        effect.join(&self.pool)?;
-        self.note_inputs(device, effect.compiled());
-        self.effects.push(HostedEffect::new(device, effect, path, &mut self.assets)?);
-        Ok(self.effects.len() - 1)
-    }
-
-    fn note_inputs(&mut self, device: &mut Device, effect: &ir::Effect) {
-        let before = self.inputs.len();
-        let shaders = effect.programs.iter().filter(|program| program.profile.stage() == ShaderStage::Vertex);
-        self.inputs.extend(shaders.flat_map(|program| &program.function.inputs).filter_map(|input| match input.port {
-            Port::Semantic(semantic) => Some(semantic),
-            _ => None,
-        }));
-        if self.inputs.len() > before {
-            self.stage.models.iter_mut().for_each(|model| model.unload(device));
-        }
-    }
-
-    /// Puts a new version in the place of each effect from `path`: see [`HostedEffect::successor`].
-    ///
-    /// # Errors
-    /// If it cannot be hosted. The old version then stays.
-    pub fn replace_effect(
-        &mut self,
-        device: &mut Device,
-        path: impl AsRef<Path>,
-        compiled: Arc<ir::Effect>,
-    ) -> Result<()> {
-        let (path, effect) = (path.as_ref(), Effect::new(compiled)?);
-        let mut successors = Vec::new();
-        let made =
-            self.effects.iter().enumerate().filter(|(_, old)| old.path() == path).try_for_each(|(index, old)| {
-                let mut instance = effect.clone();
-                // A pool would hold a lone effect's shared parameters to their old types and values.
-                if self.effects.len() > 1 {
-                    instance.join(&self.pool)?;
-                }
-                old.successor(device, instance, &mut self.assets).map(|new| successors.push((index, new)))
-            });
-        for (index, new) in successors {
-            if made.is_ok() { std::mem::replace(&mut self.effects[index], new) } else { new }.destroy(device);
-        }
-        made?;
-        self.note_inputs(device, effect.compiled());
-        self.update_preview(device)
-    }
-
-    /// Its effects: one for each object that has one, and then one for each pass that has one.
-    pub fn effects(&self) -> &[HostedEffect] {
-        &self.effects
-    }
-
-    /// Its effects, to change their values and techniques.
-    pub fn effects_mut(&mut self) -> &mut [HostedEffect] {
-        &mut self.effects
     }
 
     /// The camera, before any animation.
@@ -259,7 +198,7 @@ impl Scene {
         }
         let texture = picture.clone().with_mipmaps().upload(device)?;
         self.stage.backdrop = Some(texture);
-        self.picture.replace(texture).inspect(|&old| device.destroy_texture(old));
+        self.stage.picture.replace(texture).inspect(|&old| device.destroy_texture(old));
         Ok(())
     }
 
@@ -284,8 +223,7 @@ impl Scene {
 
     /// The targets of the last frame: `output`, the scene's others, and those of its effects.
     pub fn targets(&self) -> Vec<(Arc<str>, TextureHandle)> {
-        let own = self.targets.iter().filter_map(Target::listing);
-        own.chain(self.effects.iter().flat_map(HostedEffect::targets)).collect()
+        self.all_targets().filter_map(Target::listing).collect()
     }
 
     /// The warnings and notes since the last call, each once.
@@ -304,7 +242,7 @@ impl Scene {
         self.effects.into_iter().for_each(|effect| effect.destroy(device));
         self.targets.iter_mut().for_each(|target| target.destroy(device));
         self.stage.models.iter_mut().for_each(|model| model.unload(device));
-        self.picture.inspect(|&picture| device.destroy_texture(picture));
+        self.stage.picture.inspect(|&picture| device.destroy_texture(picture));
         self.assets.destroy(device);
     }
 }

@@ -2,17 +2,17 @@
 
 use std::path::Path;
 
-use fx_ir::effect::{Effect as Compiled, Parameter};
+use fx_ir::effect::{Assignment, Effect as Compiled, Setting};
 use fx_ir::resource::TextureKind;
-use fx_ir::state::unpack_color;
+use fx_ir::state::{ArgumentSource, State, unpack_color};
 use fx_parser::Report;
-use fx_runtime::{Device, Effect};
+use fx_runtime::{Device, Effect, FromParameter};
 use glam::{Mat4, Quat, Vec3, Vec4, vec3};
 
 use super::Scene;
 use super::model::Model;
 use super::stage::{Object, ObjectsPass, Pass};
-use crate::annotation::{numbers_of, text_of};
+use crate::annotation::{numeric, texture_type};
 use crate::asset::beside;
 use crate::error::Wording;
 use crate::script::Command;
@@ -40,13 +40,13 @@ enum Layout {
 
 impl Layout {
     fn of(effect: &HostedEffect, has_picture: bool) -> Self {
-        let compiled = effect.effect().compiled();
         let draws_geometry = effect.has_command(|command| matches!(command, Command::Draw(_)));
         if has_picture {
             Self::Alone
         } else if effect.is_plain() {
             // Shaders that neither place a mesh nor ask for one are written for the screen.
-            let is_for_screen = effect.has_shaders() && !effect.places_geometry() && named(compiled, "XFile").is_none();
+            let is_for_screen =
+                effect.has_shaders() && !effect.places_geometry() && setting::<String>(effect, "XFile").is_none();
             if is_for_screen && draws_geometry { Self::Over } else { Self::Material }
         } else if effect.draws_beneath() || effect.order() != ScriptOrder::Standard && !draws_geometry {
             Self::Over
@@ -56,14 +56,31 @@ impl Layout {
     }
 }
 
-/// One of the globals that EffectEdit knows by name.
-fn named<'a>(effect: &'a Compiled, name: &str) -> Option<&'a Parameter> {
-    effect.parameters.iter().find(|parameter| parameter.name.eq_ignore_ascii_case(name))
+/// The globals that EffectEdit knows by name: the mesh, and the background's colour and picture.
+pub(super) const SETTINGS: [&str; 3] = ["XFile", "BCLR", "BIMG"];
+
+fn setting<T: FromParameter>(effect: &HostedEffect, name: &str) -> Option<T> {
+    let mut parameters = effect.effect().compiled().parameters.iter();
+    effect.effect().get(parameters.position(|parameter| parameter.name.eq_ignore_ascii_case(name))?).ok()
+}
+
+/// Whether the effect has the first texture stage read a texture, and has none to give it.
+fn leaves_stage_texture_to_host(effect: &Compiled) -> bool {
+    let reads_texture = |assignment: &Assignment| match &assignment.value {
+        Setting::Numbers { ty, cells } if matches!(assignment.state, State::ColorArg1 | State::ColorArg2) => {
+            let word = numeric(ty).zip(cells.first()).map(|(ty, cell)| cell.number(ty.scalar) as u32);
+            assignment.index == 0 && word == Some(ArgumentSource::Texture.into())
+        }
+        _ => false,
+    };
+    let passes = effect.techniques.iter().flat_map(|technique| &technique.passes);
+    let has_texture = effect.parameters.iter().any(|parameter| texture_type(&parameter.ty).is_some());
+    !has_texture && passes.flat_map(|pass| &pass.assignments).any(reads_texture)
 }
 
 /// The still life around the first model: each shape with its place, size and colour.
 const PROPS: [(Shape, Vec3, f32, Vec3); 4] = [
-    (Shape::Plane, vec3(0.0, -1.0, 0.0), 4.0, vec3(0.75, 0.75, 0.75)),
+    (Shape::Plane, vec3(0.0, -1.0, 0.0), 4.0, Vec3::ONE),
     (Shape::Sphere, vec3(-1.45, -0.45, 1.3), 0.55, vec3(0.15, 0.45, 0.95)),
     (Shape::Cube, vec3(1.5, -0.58, 1.5), 0.42, vec3(0.3, 0.75, 0.3)),
     (Shape::Cone, vec3(0.95, -0.72, -0.2), 0.28, vec3(0.95, 0.85, 0.25)),
@@ -81,14 +98,15 @@ impl Scene {
     /// Takes the mesh and the background that the effect asks for.
     pub(super) fn update_preview(&mut self, device: &mut Device) -> Result<()> {
         let Some(preview) = &mut self.preview else { return Ok(()) };
-        let (path, compiled) = (self.effects[0].path(), self.effects[0].effect().compiled());
-        let text = |name| text_of(&named(compiled, name)?.initial).filter(|text| !text.is_empty());
+        let (effect, path) = (&self.effects[0], self.effects[0].path());
+        let text = |name| setting::<String>(effect, name).filter(|text| !text.is_empty());
         preview.arranged_for = None;
 
         let mesh = text("XFile");
-        if !preview.has_hosts_mesh && mesh != preview.mesh.as_deref() {
+        if !preview.has_hosts_mesh && mesh != preview.mesh {
             let shape = Shape::default();
-            let loaded = mesh.map(|name| Model::load(name, path, true, device, &mut self.assets, &mut self.messages));
+            let loaded =
+                mesh.as_ref().map(|name| Model::load(name, path, true, device, &mut self.assets, &mut self.messages));
             let model = loaded.transpose().unwrap_or_else(|error| {
                 let message = format!("{}; a {} stands in for `XFile`", error.summary(), shape.name());
                 self.messages.push(Report::warning(message).about(path));
@@ -96,13 +114,12 @@ impl Scene {
             });
             std::mem::replace(&mut self.stage.models[0], model.unwrap_or_else(|| Model::of_shape(shape)))
                 .unload(device);
-            preview.mesh = mesh.map(str::to_owned);
+            preview.mesh = mesh;
         }
 
-        let color = named(compiled, "BCLR").and_then(|it| numbers_of(&it.ty, &it.initial).first().copied());
-        self.stage.background = color.map(|color| Vec4::from(unpack_color(color as i64 as u32)));
-        let image = text("BIMG").map(|name| self.assets.texture(device, beside(path, name))).transpose();
-        self.stage.backdrop = self.picture.or(image.unwrap_or_else(|error| {
+        self.stage.background = setting(effect, "BCLR").map(|color| unpack_color(color).into());
+        let image = text("BIMG").map(|name| self.assets.texture(device, beside(path, &name))).transpose();
+        self.stage.backdrop = self.stage.picture.or(image.unwrap_or_else(|error| {
             self.messages.push(Report::warning(format!("{}; `BIMG` is left out", error.summary())).about(path));
             None
         }));
@@ -113,18 +130,19 @@ impl Scene {
     pub(super) fn arrange_preview(&mut self, device: &mut Device) -> Result<()> {
         let Some(preview) = &mut self.preview else { return Ok(()) };
         let (effect, stage) = (&self.effects[0], &mut self.stage);
-        let wanted = Some((effect.technique(), self.picture.is_some()));
+        let wanted = Some((effect.technique(), stage.picture.is_some()));
         if preview.arranged_for == wanted {
             return Ok(());
         }
-        let layout = Layout::of(effect, self.picture.is_some());
+        let layout = Layout::of(effect, stage.picture.is_some());
         if layout == Layout::Material {
-            stage.objects = vec![Object { effect: Some(0), ..Object::new(0, Mat4::IDENTITY, None) }];
+            let wants_texture = leaves_stage_texture_to_host(effect.effect().compiled());
+            let texture =
+                wants_texture.then(|| self.assets.stand_in(device, Role::Diffuse, TextureKind::Flat)).transpose()?;
+            stage.objects = vec![Object { effect: Some(0), texture, ..Object::new(0, Mat4::IDENTITY, None) }];
         } else {
             if stage.models.len() == 1 {
-                let tiles = self.assets.stand_in(device, Role::Diffuse, TextureKind::Flat)?;
                 stage.models.extend(PROPS.map(|prop| Model::of_shape(prop.0)));
-                stage.models[1].textures = vec![Some(tiles)];
             }
             let has_own_look = stage.models[0].has_materials();
             let middle = Object::new(0, Mat4::IDENTITY, (!has_own_look).then_some(Vec4::new(0.95, 0.32, 0.2, 1.0)));
@@ -134,6 +152,7 @@ impl Scene {
                 Object::new(model, rest, Some(color.extend(1.0)))
             });
             stage.objects = std::iter::once(middle).chain(props).collect();
+            stage.objects[1].texture = Some(self.assets.stand_in(device, Role::Floor, TextureKind::Flat)?);
         }
         let objects =
             Pass::Objects(ObjectsPass { objects: (0..stage.objects.len()).collect(), ..ObjectsPass::default() });

@@ -87,7 +87,9 @@ impl Scene {
             let is_for = |pass: &Pass| matches!(*pass, Pass::Post { effect, input } if input == index && !is_filter(&self.effects[effect]));
             self.stage.passes.iter().any(is_for)
         };
-        let bytes = self.targets.iter().map(|target| target.bytes(size, limits)).sum::<Result<usize>>()?;
+        let of_effects = self.effects.iter().flat_map(|effect| effect.supply().private_targets());
+        let bytes =
+            self.targets.iter().chain(of_effects).map(|target| target.bytes(size, limits)).sum::<Result<usize>>()?;
         if bytes > limits.effect_texture_size {
             let most = limits.effect_texture_size;
             return Err(Report::error(format!("the scene's targets are past the limit of {most} bytes")).into());

@@ -16,6 +16,8 @@ pub(super) struct Stage {
     /// With none, what a post effect clears its own target to stays.
     pub(super) background: Option<Vec4>,
     pub(super) backdrop: Option<TextureHandle>,
+    /// The backdrop that the host gave.
+    pub(super) picture: Option<TextureHandle>,
     pub(super) wireframe: bool,
 }
 
@@ -26,6 +28,8 @@ pub(super) struct Object {
     pub(super) effect: Option<usize>,
     /// It takes the place of the model's materials.
     pub(super) material: Option<Material>,
+    /// The diffuse map of subsets that have none.
+    pub(super) texture: Option<TextureHandle>,
     /// Where it is at time 0, and where it is now.
     pub(super) rest: Mat4,
     pub(super) world: Mat4,
@@ -35,7 +39,7 @@ pub(super) struct Object {
 impl Object {
     pub(super) fn new(model: usize, rest: Mat4, color: Option<Vec4>) -> Self {
         let material = color.map(|diffuse| Material { diffuse, ..Material::default() });
-        Self { model, effect: None, material, rest, world: rest, animation: Vec::new() }
+        Self { model, effect: None, material, texture: None, rest, world: rest, animation: Vec::new() }
     }
 }
 
@@ -74,10 +78,11 @@ pub(super) struct Output {
 impl Stage {
     /// Each subset of an object.
     pub(super) fn parts(&self, object: usize) -> impl Iterator<Item = (Subject<'_>, Draw<'_>)> {
-        let Object { model, material, world, .. } = &self.objects[object];
+        let Object { model, material, texture, world, .. } = &self.objects[object];
         let Model { mesh, textures, .. } = &self.models[*model];
         mesh.iter().flat_map(move |mesh| {
-            mesh.subsets().iter().zip(textures).map(move |(subset, &texture)| {
+            mesh.subsets().iter().zip(textures).map(move |(subset, own)| {
+                let texture = own.or(*texture);
                 let material = material.as_ref().or(subset.material.as_ref());
                 (Subject { material, texture, bounds: mesh.bounds(), ..Subject::new(*world) }, mesh.part(subset))
             })

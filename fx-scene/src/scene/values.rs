@@ -5,11 +5,12 @@ use std::path::Path;
 use fx_parser::Report;
 use fx_runtime::{Device, TextureHandle};
 
-use super::Scene;
 use super::animation::value_at;
+use super::{Scene, preview};
 use crate::annotation::texture_type;
 use crate::asset::beside;
 use crate::error::Wording;
+use crate::supply::Target;
 use crate::{Result, Value};
 
 /// A texture parameter that reads a target.
@@ -42,7 +43,9 @@ impl Scene {
             let report = Report::error(format!("there is no parameter `{name}`"));
             return Err(report.suggest(name, parameters.map(|parameter| &*parameter.name)).into());
         }
-        owners.into_iter().try_for_each(|effect| self.give(device, effect, name, value, Path::new("")))
+        owners.into_iter().try_for_each(|effect| self.give(device, effect, name, value, Path::new("")))?;
+        let is_setting = preview::SETTINGS.iter().any(|setting| setting.eq_ignore_ascii_case(name));
+        if is_setting { self.update_preview(device) } else { Ok(()) }
     }
 
     /// Files are looked for beside `origin`.
@@ -78,14 +81,16 @@ impl Scene {
         Ok(())
     }
 
+    pub(super) fn all_targets(&self) -> impl Iterator<Item = &Target> {
+        self.targets.iter().chain(self.effects.iter().flat_map(|effect| effect.supply().targets()))
+    }
+
     fn target_names(&self) -> impl Iterator<Item = &str> {
-        let of_effects = self.effects.iter().flat_map(|effect| effect.declared_targets());
-        self.targets.iter().chain(of_effects).map(|target| &*target.name)
+        self.all_targets().map(|target| &*target.name)
     }
 
     fn target_named(&self, name: &str) -> Option<TextureHandle> {
-        let of_effects = self.effects.iter().flat_map(|effect| effect.declared_targets());
-        self.targets.iter().chain(of_effects).filter(|target| *target.name == *name).find_map(|target| target.texture())
+        self.all_targets().filter(|target| *target.name == *name).find_map(|target| target.texture())
     }
 
     /// A parameter that a new version of its effect has lost is passed over: it may come back with the next.

@@ -1,5 +1,7 @@
 //! Looks up the names in a script, and checks that its commands make sense where they stand.
 
+use std::borrow::Cow;
+use std::collections::HashMap;
 use std::path::Path;
 
 use fx_ir::effect::{Annotation, Effect, ParameterId, Scalar};
@@ -7,6 +9,7 @@ use fx_parser::Report;
 use fx_runtime::COLOR_TARGETS;
 
 use super::command::{Command, Count, DrawOrder, Geometry, Items, Part, Selector};
+use super::keywords::{PARTS, VERBS, Verb, verb};
 use super::label;
 use super::syntax::{Statement, Word, statements};
 use crate::annotation::{Annotations, keyword, numeric, position_by_name, split_number, texture_type};
@@ -22,72 +25,26 @@ pub(super) enum Owner {
     Pass(usize, usize),
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Verb {
-    Technique,
-    Pass,
-    ColorTarget,
-    DepthTarget,
-    ClearValue(Part),
-    Clear,
-    Draw,
-    External,
-    LoopByCount,
-    LoopByType,
-    LoopEnd,
-    LoopIndex,
-    LoopCount,
-    LoopUpdate,
-    Port,
-    Order,
-    Hint,
-    Signature,
-}
-
-const VERBS: &[(&str, Verb)] = &[
-    ("Technique", Verb::Technique),
-    ("Pass", Verb::Pass),
-    ("RenderColorTarget", Verb::ColorTarget),
-    ("RenderDepthStencilTarget", Verb::DepthTarget),
-    ("ClearSetColor", Verb::ClearValue(Part::Color)),
-    ("ClearSetDepth", Verb::ClearValue(Part::Depth)),
-    ("ClearSetStencil", Verb::ClearValue(Part::Stencil)),
-    ("Clear", Verb::Clear),
-    ("Draw", Verb::Draw),
-    ("ScriptExternal", Verb::External),
-    ("LoopByCount", Verb::LoopByCount),
-    ("LoopByType", Verb::LoopByType),
-    ("LoopEnd", Verb::LoopEnd),
-    ("LoopGetIndex", Verb::LoopIndex),
-    ("LoopGetCount", Verb::LoopCount),
-    ("LoopUpdate", Verb::LoopUpdate),
-    ("RenderPort", Verb::Port),
-    ("GeometryList", Verb::Order),
-    ("Hint", Verb::Hint),
-    ("ScriptSignature", Verb::Signature),
-];
-
-const PARTS: &[(&str, Part)] = &[("Color", Part::Color), ("Depth", Part::Depth), ("Stencil", Part::Stencil)];
-
 /// Past this many, an effect's scripts get no further warnings.
 const MOST_WARNINGS: usize = 32;
-
-fn verb(statement: &Statement) -> Option<Verb> {
-    keyword(split_number(statement.name.text).0.trim_end(), VERBS)
-}
 
 pub(super) struct Checker<'a> {
     effect: &'a Effect,
     path: &'a Path,
     limits: &'a Limits,
     warnings: &'a mut Vec<Report>,
+    /// By name as it is, and then in lower case.
+    parameters: HashMap<Cow<'a, str>, ParameterId>,
     owner: Owner,
     text: &'a str,
 }
 
 impl<'a> Checker<'a> {
     pub(super) fn new(effect: &'a Effect, path: &'a Path, limits: &'a Limits, warnings: &'a mut Vec<Report>) -> Self {
-        Self { effect, path, limits, warnings, owner: Owner::Effect, text: "" }
+        let named = || effect.parameters.iter().enumerate().map(|(index, it)| (&*it.name, ParameterId::new(index)));
+        let lower_case = named().rev().map(|(name, id)| (Cow::Owned(name.to_ascii_lowercase()), id));
+        let parameters = lower_case.chain(named().map(|(name, id)| (Cow::Borrowed(name), id))).collect();
+        Self { effect, path, limits, warnings, parameters, owner: Owner::Effect, text: "" }
     }
 
     /// The commands of the script among `annotations`, if there is one.
@@ -235,7 +192,7 @@ impl<'a> Checker<'a> {
     }
 
     fn find(&self, word: Word) -> Option<ParameterId> {
-        position_by_name(word.text, self.parameter_names()).map(ParameterId::new)
+        self.parameters.get(word.text).or_else(|| self.parameters.get(&*word.text.to_ascii_lowercase())).copied()
     }
 
     fn parameter(&self, word: Word, kind: &str, fits: fn(&fx_ir::effect::Type) -> bool) -> Result<ParameterId> {
@@ -250,7 +207,7 @@ impl<'a> Checker<'a> {
         };
         let ty = &self.effect.parameters[parameter].ty;
         let is_right = fits(ty) && ty.elements.is_none();
-        is_right.then_some(parameter).ok_or_else(|| self.error(word, format!("`{text}` is a {ty}, not a {kind}")))
+        is_right.then_some(parameter).ok_or_else(|| self.error(word, format!("`{text}` is of type {ty}, not a {kind}")))
     }
 
     fn number(&self, word: Word) -> Result<ParameterId> {

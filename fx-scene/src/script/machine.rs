@@ -2,13 +2,12 @@
 
 use fx_ir::effect::ParameterId;
 use fx_parser::Report;
-use fx_runtime::{Clear, Device, Effect, Surface, Targets, TextureHandle};
-use glam::Vec4;
+use fx_runtime::{Clear, Device, Effect, Targets};
 
 use super::Scripts;
-use super::command::{Command, Count, DrawOrder, Geometry, Items, Part, Selector};
+use super::command::{Command, Count, DrawOrder, Geometry, Items, Part};
+use super::operands::{color, number, select, surface};
 use super::targets::{Destination, SpareDepth};
-use crate::annotation::numeric;
 use crate::frame::LightKey;
 use crate::{Host, Limits, Result};
 
@@ -277,30 +276,4 @@ impl<'a> Machine<'a> {
     fn too_long(&self) -> Report {
         Report::error(format!("the scripts run past the limit of {} commands", self.limits.script_steps))
     }
-}
-
-/// The first number of a parameter.
-fn number(effect: &Effect, parameter: ParameterId) -> Result<f64> {
-    Ok(effect.get::<[f64; 1]>(parameter)?[0])
-}
-
-fn color(effect: &Effect, parameter: ParameterId) -> Result<[f32; 4]> {
-    let color: Vec4 = effect.get(parameter)?;
-    let lacks_alpha = numeric(&effect.compiled().parameters[parameter].ty).is_some_and(|ty| ty.columns == 3);
-    Ok(if lacks_alpha { color.with_w(1.0) } else { color }.into())
-}
-
-fn surface(effect: &Effect, texture: Option<ParameterId>) -> Result<Option<Surface>> {
-    let texture = texture.map(|parameter| effect.get::<Option<TextureHandle>>(parameter)).transpose()?;
-    Ok(texture.flatten().map(Surface::from))
-}
-
-/// One of `options`, which are not empty. An index outside them takes the nearest.
-fn select<'a, T>(effect: &Effect, selector: Option<Selector>, options: &'a [T]) -> Result<&'a T> {
-    let index = match selector {
-        Some(Selector { parameter, is_bool: true }) => usize::from(number(effect, parameter)? == 0.0),
-        Some(Selector { parameter, .. }) => number(effect, parameter)? as usize,
-        None => 0,
-    };
-    Ok(&options[index.min(options.len() - 1)])
 }

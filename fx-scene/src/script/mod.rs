@@ -2,7 +2,9 @@
 
 mod check;
 mod command;
+mod keywords;
 mod machine;
+mod operands;
 mod syntax;
 mod targets;
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use fx_ir::effect::{ParameterId, TextureShader};
-use fx_ir::shader::Source;
+use fx_ir::shader::{Function, Repeat, Source, Statement};
 use fx_runtime::{Device, Effect, ParameterHandle, TextureDescriptor, TextureHandle};
 
 use crate::{Result, TextureData};
@@ -52,4 +52,20 @@ impl Fill {
         self.is_stale = false;
         Ok(effect.set(&self.handle, texture)?)
     }
+}
+
+/// The most operations that one texel takes.
+pub(super) fn steps(function: &Function) -> usize {
+    fn in_block(block: &[Statement], function: &Function) -> usize {
+        let each = block.iter().map(|statement| match statement {
+            Statement::Let { results, .. } => results.len(),
+            Statement::If(branch) => in_block(&branch.accept, function).max(in_block(&branch.reject, function)),
+            Statement::Repeat(repeat) => {
+                let rounds = function.number(repeat.count).map_or(Repeat::MOST_ROUNDS, Repeat::rounds);
+                (rounds as usize).saturating_mul(in_block(&repeat.body, function))
+            }
+        });
+        each.fold(1, usize::saturating_add)
+    }
+    in_block(&function.body, function).saturating_add(function.values.len() / 4)
 }

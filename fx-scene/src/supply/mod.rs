@@ -98,6 +98,11 @@ impl Supply {
         self.targets.iter().map(|own| &own.target)
     }
 
+    /// The targets that no other effect can have in common with it.
+    pub(crate) fn private_targets(&self) -> impl Iterator<Item = &Target> {
+        self.targets.iter().filter(|own| !own.is_shared).map(|own| &own.target)
+    }
+
     pub(crate) fn loans(&self, program: ProgramSerial) -> impl Iterator<Item = &Loan> {
         self.loans.iter().filter(move |loan| loan.program == program)
     }

@@ -10,11 +10,11 @@ use fx_runtime::state::SamplerSlot;
 use fx_runtime::{Device, Effect, ParameterHandle, TextureDescriptor, TextureHandle};
 
 use super::declaration::{Declaration, TargetSemantic};
-use super::fill::Fill;
+use super::fill::{self, Fill};
 use super::{Loan, OwnTarget, Role, Supply, check_total, usage};
-use crate::annotation::texture_type;
+use crate::annotation::{Annotations, texture_type};
 use crate::asset::{Fit, beside};
-use crate::bind::{Bindings, Quantity, Reading, TextureSource, leaves};
+use crate::bind::{Bindings, TextureSource, leaves};
 use crate::script::Scripts;
 use crate::texture::fitted_extent;
 use crate::{AssetError, Assets, Error, MaterialTexture, Result, TextureData};
@@ -27,8 +27,9 @@ struct Planner<'a> {
     assets: &'a mut Assets,
     path: &'a Path,
     /// The first 2D texture that is no target, which takes a filter's input if nothing else does.
-    first_flat: Option<(ParameterId, ParameterHandle, TextureHandle)>,
+    first_flat: Option<(ParameterId, ParameterHandle)>,
     takes_input: bool,
+    fill_steps: usize,
 }
 
 impl Supply {
@@ -44,8 +45,17 @@ impl Supply {
         let compiled = effect.compiled().clone();
         let (used, drawn) = (usage::used_textures(&compiled), scripts.targets().collect::<HashMap<_, _>>());
         let supply = Self::default();
-        let mut planner =
-            Planner { supply, effect, bindings, device, assets, path, first_flat: None, takes_input: false };
+        let mut planner = Planner {
+            supply,
+            effect,
+            bindings,
+            device,
+            assets,
+            path,
+            first_flat: None,
+            takes_input: false,
+            fill_steps: 0,
+        };
         for (index, parameter) in compiled.parameters.iter().enumerate().filter(|(_, it)| holds_texture(&it.ty)) {
             let (id, declaration) = (ParameterId::new(index), Declaration(parameter));
             let is_depth = match (drawn.get(&id), declaration.target_semantic()) {
@@ -64,9 +74,8 @@ impl Supply {
             }
         }
         planner.lend()?;
-        if let Some((id, handle, texture)) = planner.first_flat.filter(|_| !planner.takes_input) {
-            let own = Reading::Texture(Some(texture));
-            planner.bindings.add(id, handle, Quantity::Texture(TextureSource::FilterInput), Some(own));
+        if let Some((id, handle)) = planner.first_flat.filter(|_| !planner.takes_input) {
+            planner.bindings.add_texture(id, handle, TextureSource::FilterInput);
         }
         Ok(planner.supply)
     }
@@ -148,16 +157,15 @@ impl Planner<'_> {
             .map_or(0, |it| it.level_size(0) * it.kind.faces() as usize);
         self.charge(if is_stand_in { 0 } else { size })?;
 
-        let own = Reading::Texture(Some(texture));
-        // A shared texture may be another effect's target, which no binding must overwrite.
-        if self.bindings.set_fallback(&handle, own) || declaration.0.shared {
+        // A shared texture may be another effect's target, and an address says what a texture is for.
+        if declaration.0.shared || declaration.0.annotations.text(&["SasBindAddress"]).is_some() {
             return Ok(());
         }
         if is_stand_in && role == Role::Diffuse {
-            self.bindings.add(id, handle, Quantity::Texture(TextureSource::Subject), Some(own));
+            self.bindings.add_texture(id, handle, TextureSource::Subject);
             self.takes_input = true;
         } else if kind == TextureKind::Flat {
-            self.first_flat.get_or_insert((id, handle, texture));
+            self.first_flat.get_or_insert((id, handle));
         }
         Ok(())
     }
@@ -194,8 +202,10 @@ impl Planner<'_> {
 
         let limits = self.assets.limits();
         let size = TextureData::check(kind, format, extent, limits).and_then(|size| {
-            AssetError::check_limit(size / format.block_size(), limits.filled_texels, "texels that a function fills")
-                .map(|()| size)
+            let texels = size / format.block_size();
+            AssetError::check_limit(texels, limits.filled_texels, "texels that a function fills")?;
+            self.fill_steps = self.fill_steps.saturating_add(texels.saturating_mul(fill::steps(&shader.function)));
+            AssetError::check_limit(self.fill_steps, limits.fill_steps, "steps in filling textures").map(|()| size)
         });
         self.charge(
             size.map_err(|error| Report::error(format!("the texture `{}` cannot be made: {error}", handle.path())))?,

@@ -1,0 +1,16 @@
+//! Tests of fx-scene. Those that draw use the software back end, and compare with colours worked out by hand.
+
+mod bindings;
+mod controls;
+mod damage;
+mod host;
+mod meshes;
+mod pictures;
+mod previews;
+mod rig;
+mod scene_errors;
+mod scenes;
+mod script_errors;
+mod scripts;
+mod techniques;
+mod textures;
