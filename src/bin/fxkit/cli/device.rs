@@ -13,6 +13,9 @@ pub(crate) enum BackendChoice {
     Auto,
     /// The rasteriser that runs on the CPU
     Software,
+    /// Any adapter that wgpu finds; WGPU_BACKEND chooses among its APIs
+    #[cfg(feature = "wgpu")]
+    Wgpu,
 }
 
 #[derive(Clone, clap::Args)]
@@ -45,10 +48,20 @@ impl BackendChoice {
                 Box::new(SoftwareBackend::new())
             }),
             Self::Software => Box::new(SoftwareBackend::new()),
+            #[cfg(feature = "wgpu")]
+            Self::Wgpu => Box::new(fx_renderer::gpu::WgpuBackend::headless()?),
         })
     }
 }
 
+#[cfg(feature = "wgpu")]
+fn hardware() -> Option<Box<dyn Backend>> {
+    let backend = fx_renderer::gpu::WgpuBackend::headless_gpu().ok()?;
+    console::note(format_args!("drawing with wgpu on {}", backend.adapter_info().name));
+    Some(Box::new(backend))
+}
+
+#[cfg(not(feature = "wgpu"))]
 fn hardware() -> Option<Box<dyn Backend>> {
     None
 }

@@ -1,0 +1,150 @@
+//! The back end's parts, and the `Backend` trait on top of them.
+
+use std::fmt;
+
+use fx_runtime::{
+    Backend, BackendError, BufferDescriptor, BufferHandle, Caps, Clear, DeviceState, Dirty, Draw, Surface,
+    TextureDescriptor, TextureHandle,
+};
+
+use super::Result;
+use super::context::Gpu;
+use super::draw::Drawer;
+use super::frame::{Clearer, Frame};
+use super::resource::{Blitter, Buffer, Store, Texture};
+
+/// Draws with wgpu.
+///
+/// Draws are recorded into one command encoder, and submitted by [`Device::flush`](fx_runtime::Device::flush) or by a
+/// read. A validation error, or the loss of the device, is the error of the call that meets it, at the latest that
+/// flush. The back end leaves the device's own error handler and lost callback to the host.
+///
+/// ```no_run
+/// use fx_renderer::gpu::WgpuBackend;
+///
+/// let device = fx_runtime::Device::new(WgpuBackend::headless()?);
+/// println!("drawing with {}", device.backend_name());
+/// # Ok::<(), fx_runtime::Error>(())
+/// ```
+pub struct WgpuBackend {
+    pub(super) frame: Frame,
+    pub(super) drawer: Drawer,
+    clearer: Clearer,
+    blitter: Blitter,
+    pub(super) store: Store,
+    pub(super) gpu: Gpu,
+}
+
+impl WgpuBackend {
+    /// A back end on the host's own device and queue, which came from `adapter`.
+    ///
+    /// Any device serves. One made with [`Self::device_descriptor`] needs less emulation.
+    pub fn new(adapter: &wgpu::Adapter, device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        let gpu = Gpu::new(adapter, device, queue);
+        let (clearer, blitter, store) = Default::default();
+        Self { frame: Frame::new(&gpu), drawer: Drawer::new(), clearer, blitter, store, gpu }
+    }
+
+    /// The adapter's name, kind and API.
+    pub fn adapter_info(&self) -> &wgpu::AdapterInfo {
+        &self.gpu.info
+    }
+
+    /// The device that it draws with.
+    pub fn device(&self) -> &wgpu::Device {
+        &self.gpu.device
+    }
+
+    /// The queue that it submits to.
+    pub fn queue(&self) -> &wgpu::Queue {
+        &self.gpu.queue
+    }
+
+    /// How many render passes it has begun so far for draws and clears.
+    pub fn render_passes(&self) -> u64 {
+        self.frame.passes_begun
+    }
+}
+
+impl Backend for WgpuBackend {
+    fn name(&self) -> &str {
+        "wgpu"
+    }
+
+    fn caps(&self) -> Caps {
+        super::caps::caps(&self.gpu)
+    }
+
+    fn create_texture(&mut self, texture: TextureHandle, descriptor: &TextureDescriptor) -> Result<(), BackendError> {
+        self.store.textures.insert(texture, Texture::new(&self.gpu, descriptor)?);
+        Ok(())
+    }
+
+    fn write_texture(&mut self, surface: Surface, data: &[u8]) -> Result<(), BackendError> {
+        self.frame.submit_recorded(&self.gpu)?;
+        self.store.textures[surface.texture].write(&self.gpu, surface.into(), data)
+    }
+
+    fn read_texture(&mut self, surface: Surface, data: &mut [u8]) -> Result<(), BackendError> {
+        let texture = &mut self.store.textures[surface.texture];
+        match texture.descriptor.format.is_depth() {
+            true => self.blitter.read_depth(&self.gpu, &mut self.frame, texture, surface.into(), data),
+            false => texture.read(&self.gpu, &mut self.frame, surface.into(), data),
+        }
+    }
+
+    fn generate_mipmaps(&mut self, texture: TextureHandle) -> Result<(), BackendError> {
+        self.blitter.generate_mipmaps(&self.gpu, &mut self.frame, &mut self.store.textures[texture])
+    }
+
+    fn destroy_texture(&mut self, texture: TextureHandle) {
+        if self.store.textures.remove(texture).is_some_and(|texture| texture.was_sampled()) {
+            self.drawer.forget(texture);
+        }
+    }
+
+    fn create_buffer(&mut self, buffer: BufferHandle, descriptor: &BufferDescriptor) -> Result<(), BackendError> {
+        self.store.buffers.insert(buffer, Buffer::new(&self.gpu, descriptor)?);
+        Ok(())
+    }
+
+    fn write_buffer(&mut self, buffer: BufferHandle, offset: usize, data: &[u8]) -> Result<(), BackendError> {
+        self.store.buffers[buffer].write(&self.gpu, &mut self.frame, offset, data)
+    }
+
+    fn read_buffer(&mut self, buffer: BufferHandle, offset: usize, data: &mut [u8]) -> Result<(), BackendError> {
+        let bytes = self.store.buffers[buffer].bytes(&self.gpu, &mut self.frame)?;
+        data.copy_from_slice(&bytes[offset..][..data.len()]);
+        Ok(())
+    }
+
+    fn destroy_buffer(&mut self, buffer: BufferHandle) {
+        self.store.buffers.remove(buffer);
+    }
+
+    fn clear(&mut self, state: &DeviceState, clear: &Clear) -> Result<(), BackendError> {
+        self.clearer.clear(&self.gpu, &mut self.frame, &mut self.store, state, clear)
+    }
+
+    fn draw(&mut self, state: &DeviceState, dirty: Dirty, draw: &Draw<'_>) -> Result<(), BackendError> {
+        self.drawer.draw(&self.gpu, &mut self.frame, &mut self.store, state, dirty, draw)
+    }
+
+    fn prepare(&mut self, state: &DeviceState, draw: &Draw<'_>) -> Result<(), BackendError> {
+        self.drawer.prepare(&self.gpu, &self.frame, &mut self.store, state, draw)
+    }
+
+    fn flush(&mut self) -> Result<(), BackendError> {
+        self.frame.submit(&self.gpu)
+    }
+
+    fn pipelines_built(&self) -> u64 {
+        self.drawer.pipelines_built()
+    }
+}
+
+impl fmt::Debug for WgpuBackend {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("WgpuBackend").field("adapter", &self.gpu.info).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,159 @@
+//! Memory that is filled on the CPU for one batch, and used again for the next.
+
+use wgpu::BufferUsages;
+
+use crate::gpu::Result;
+use crate::gpu::context::{Gpu, LABEL};
+
+type Register = [f32; 4];
+
+const REGISTER: usize = size_of::<Register>();
+const CHUNK_SIZE: usize = 1 << 20;
+/// What a ring keeps from one batch to the next.
+const MOST_BYTES_KEPT: u64 = 96 << 20;
+
+/// The bytes that a draw's uniform block can have.
+pub(in crate::gpu) fn constant_window(gpu: &Gpu) -> usize {
+    gpu.limits.max_uniform_buffer_binding_size.min(64 << 10) as usize
+}
+
+/// Where an allocation lies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::gpu) struct Slot {
+    chunk: usize,
+    pub(in crate::gpu) offset: u32,
+}
+
+struct Chunk {
+    buffer: wgpu::Buffer,
+    /// In a ring of constants: a window on the buffer, which a dynamic offset moves.
+    group: Option<wgpu::BindGroup>,
+}
+
+/// Buffers that are filled one after another. The queue orders each upload after the last batch's reads.
+pub(in crate::gpu) struct Ring {
+    usage: BufferUsages,
+    /// In registers.
+    alignment: usize,
+    layout: Option<wgpu::BindGroupLayout>,
+    window: usize,
+    chunks: Vec<Chunk>,
+    current: usize,
+    /// What the current chunk will hold.
+    staged: Vec<Register>,
+    /// The bytes in the chunks before it.
+    uploaded: usize,
+}
+
+impl Ring {
+    pub(super) fn new(usage: BufferUsages) -> Self {
+        Self {
+            usage,
+            alignment: 1,
+            layout: None,
+            window: 0,
+            chunks: Vec::new(),
+            current: 0,
+            staged: Vec::new(),
+            uploaded: 0,
+        }
+    }
+
+    pub(super) fn of_constants(gpu: &Gpu) -> Self {
+        let window = constant_window(gpu);
+        let ty = wgpu::BindingType::Buffer {
+            ty: wgpu::BufferBindingType::Uniform,
+            has_dynamic_offset: true,
+            min_binding_size: wgpu::BufferSize::new(window as u64),
+        };
+        let entries = &[wgpu::BindGroupLayoutEntry {
+            binding: 0,
+            visibility: wgpu::ShaderStages::VERTEX_FRAGMENT,
+            ty,
+            count: None,
+        }];
+        let layout =
+            Some(gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: LABEL, entries }));
+        let alignment = (gpu.limits.min_uniform_buffer_offset_alignment as usize).div_ceil(REGISTER);
+        Self { alignment, layout, window, ..Self::new(BufferUsages::UNIFORM) }
+    }
+
+    pub(in crate::gpu) fn layout(&self) -> &wgpu::BindGroupLayout {
+        self.layout.as_ref().expect("only a ring of constants is bound")
+    }
+
+    #[inline]
+    pub(super) fn group(&self, slot: Slot) -> Option<&wgpu::BindGroup> {
+        self.chunks[slot.chunk].group.as_ref()
+    }
+
+    #[inline]
+    pub(super) fn used(&self) -> usize {
+        self.uploaded + self.staged.len() * REGISTER
+    }
+
+    /// Room for so many registers, all zero.
+    #[inline]
+    pub(in crate::gpu) fn allocate(&mut self, gpu: &Gpu, registers: usize) -> Result<(Slot, &mut [Register])> {
+        // Rounding the size up keeps the next start aligned.
+        let padded = registers.max(1).next_multiple_of(self.alignment);
+        if !self.has_room((self.staged.len() + padded) * REGISTER) {
+            self.move_on(gpu, padded * REGISTER)?;
+        }
+        let start = self.staged.len();
+        self.staged.resize(start + padded, [0.0; 4]);
+        Ok((Slot { chunk: self.current, offset: (start * REGISTER) as u32 }, &mut self.staged[start..][..registers]))
+    }
+
+    /// Room for so many bytes, all zero, with the buffer and the offset at which they will be.
+    pub(in crate::gpu) fn allocate_bytes(&mut self, gpu: &Gpu, size: usize) -> Result<(wgpu::Buffer, u64, &mut [u8])> {
+        let (slot, _) = self.allocate(gpu, size.div_ceil(REGISTER))?;
+        let bytes = &mut bytemuck::cast_slice_mut(&mut self.staged)[slot.offset as usize..][..size];
+        Ok((self.chunks[slot.chunk].buffer.clone(), slot.offset.into(), bytes))
+    }
+
+    #[inline]
+    fn has_room(&self, size: usize) -> bool {
+        self.chunks.get(self.current).is_some_and(|chunk| (size + self.window) as u64 <= chunk.buffer.size())
+    }
+
+    /// Makes an empty chunk with room for `size` bytes the current one.
+    #[cold]
+    fn move_on(&mut self, gpu: &Gpu, size: usize) -> Result<()> {
+        self.upload(gpu)?;
+        if self.has_room(size) {
+            return Ok(());
+        }
+        let buffer =
+            gpu.create_buffer((size.max(CHUNK_SIZE) + self.window) as u64, self.usage | BufferUsages::COPY_DST)?;
+        let window =
+            wgpu::BufferBinding { buffer: &buffer, offset: 0, size: wgpu::BufferSize::new(self.window as u64) };
+        let entries = &[wgpu::BindGroupEntry { binding: 0, resource: wgpu::BindingResource::Buffer(window) }];
+        let group = gpu.guard(|device| {
+            let bind = |layout| device.create_bind_group(&wgpu::BindGroupDescriptor { label: LABEL, layout, entries });
+            self.layout.as_ref().map(bind)
+        })?;
+        self.chunks.insert(self.current, Chunk { buffer, group });
+        Ok(())
+    }
+
+    fn upload(&mut self, gpu: &Gpu) -> Result<()> {
+        if self.staged.is_empty() {
+            return Ok(());
+        }
+        let written = gpu.write_buffer(&self.chunks[self.current].buffer, 0, bytemuck::cast_slice(&self.staged));
+        (self.uploaded, self.current) = (self.used(), self.current + 1);
+        self.staged.clear();
+        written
+    }
+
+    /// Uploads what is left, and starts again for the next batch.
+    pub(super) fn finish(&mut self, gpu: &Gpu) -> Result<()> {
+        let written = self.upload(gpu);
+        (self.uploaded, self.current) = (0, 0);
+        if self.chunks.iter().map(|chunk| chunk.buffer.size()).sum::<u64>() > MOST_BYTES_KEPT {
+            (self.chunks, self.staged) = Default::default();
+        }
+        written
+    }
+}

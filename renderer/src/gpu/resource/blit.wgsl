@@ -1,0 +1,21 @@
+@group(0) @binding(0) var source: texture_2d<f32>;
+
+@vertex
+fn cover(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
+    return vec4f(f32(corner & 1u) * 4.0 - 1.0, f32(corner >> 1u) * 4.0 - 1.0, 0.0, 1.0);
+}
+
+fn texel(place: vec2u) -> vec4f {
+    return textureLoad(source, min(place, textureDimensions(source) - 1u), 0);
+}
+
+@fragment
+fn duplicate(@builtin(position) centre: vec4f) -> @location(0) vec4f {
+    return texel(vec2u(centre.xy));
+}
+
+@fragment
+fn halve(@builtin(position) centre: vec4f) -> @location(0) vec4f {
+    let first = 2u * vec2u(centre.xy);
+    return (texel(first) + texel(first + vec2u(1u, 0u)) + texel(first + vec2u(0u, 1u)) + texel(first + 1u)) / 4.0;
+}

@@ -1,0 +1,80 @@
+//! A vertex or index buffer, the back end's own or the host's.
+
+use std::borrow::Cow;
+
+use fx_runtime::{BackendError, BufferDescriptor, BufferKind};
+use wgpu::BufferUsages;
+
+use crate::gpu::context::Gpu;
+use crate::gpu::frame::Frame;
+use crate::gpu::{Result, unsupported};
+
+const ALIGNMENT: usize = wgpu::COPY_BUFFER_ALIGNMENT as usize;
+
+/// Up to this size, replacing a buffer that recorded draws read costs less than submitting them.
+const CHEAP_TO_REPLACE: usize = 64 << 10;
+
+pub(in crate::gpu) struct Buffer {
+    pub(in crate::gpu) raw: wgpu::Buffer,
+    pub(in crate::gpu) size: usize,
+    /// All the bytes of `raw`, unless it is the host's. Unaligned writes and emulated primitives need them.
+    copy: Option<Vec<u8>>,
+    /// The last [`Frame::batch`] that drew from it.
+    pub(in crate::gpu) used_in: u64,
+}
+
+fn usage_of(kind: BufferKind) -> BufferUsages {
+    match kind {
+        BufferKind::Vertex => BufferUsages::VERTEX,
+        BufferKind::Index => BufferUsages::INDEX,
+    }
+}
+
+impl Buffer {
+    pub(in crate::gpu) fn new(gpu: &Gpu, descriptor: &BufferDescriptor) -> Result<Self> {
+        let padded = descriptor.size.max(1).next_multiple_of(ALIGNMENT);
+        let raw = gpu.create_buffer(padded as u64, usage_of(descriptor.kind) | BufferUsages::COPY_DST)?;
+        let copy = bytemuck::allocation::try_zeroed_vec(padded).map_err(|()| BackendError::OutOfMemory)?;
+        Ok(Self { raw, size: descriptor.size, copy: Some(copy), used_in: 0 })
+    }
+
+    pub(in crate::gpu) fn wrap(raw: &wgpu::Buffer, kind: BufferKind) -> Result<Self> {
+        if !raw.usage().contains(usage_of(kind)) {
+            return unsupported(format!("drawing from a buffer that lacks {:?}", usage_of(kind)));
+        }
+        Ok(Self { raw: raw.clone(), size: usize::try_from(raw.size()).unwrap_or(usize::MAX), copy: None, used_in: 0 })
+    }
+
+    pub(in crate::gpu) fn write(&mut self, gpu: &Gpu, frame: &mut Frame, offset: usize, data: &[u8]) -> Result<()> {
+        let Some(copy) = &mut self.copy else {
+            frame.submit_recorded(gpu)?;
+            return gpu.write_buffer(&self.raw, offset, data);
+        };
+        let mut stale = offset / ALIGNMENT * ALIGNMENT..(offset + data.len()).next_multiple_of(ALIGNMENT);
+        if self.used_in == frame.batch {
+            if copy.len() <= CHEAP_TO_REPLACE.max(2 * data.len()) {
+                self.raw = gpu.create_buffer(self.raw.size(), self.raw.usage())?;
+                stale = 0..copy.len();
+            } else {
+                frame.submit(gpu)?;
+            }
+            self.used_in = 0;
+        }
+        copy[offset..][..data.len()].copy_from_slice(data);
+        gpu.write_buffer(&self.raw, stale.start, &copy[stale])
+    }
+
+    /// Its contents. For a host's buffer, this submits the frame so far and waits.
+    pub(in crate::gpu) fn bytes(&self, gpu: &Gpu, frame: &mut Frame) -> Result<Cow<'_, [u8]>> {
+        if let Some(copy) = &self.copy {
+            return Ok(copy[..self.size].into());
+        }
+        if !self.raw.usage().contains(BufferUsages::COPY_SRC) || !self.size.is_multiple_of(ALIGNMENT) {
+            return unsupported("reading a host's buffer that lacks the usage `COPY_SRC` or ends in part of a word");
+        }
+        let copy = |encoder: &mut wgpu::CommandEncoder, to: &wgpu::Buffer| {
+            encoder.copy_buffer_to_buffer(&self.raw, 0, to, 0, self.raw.size());
+        };
+        frame.download(gpu, self.size, copy, |bytes| bytes.to_vec().into())
+    }
+}
