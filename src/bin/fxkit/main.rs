@@ -8,6 +8,8 @@ mod query;
 mod render;
 #[cfg(feature = "wgpu")]
 mod translate;
+#[cfg(feature = "viewer")]
+mod view;
 
 use std::process::ExitCode;
 
@@ -39,6 +41,8 @@ Exit status: 0 on success, 1 for a fault in the input, 2 for a wrong call.";
 enum Command {
     #[command(flatten)]
     Render(render::Command),
+    #[cfg(feature = "viewer")]
+    View(view::Arguments),
     Draw(draw::Arguments),
     Check(check::Arguments),
     #[command(flatten)]
@@ -68,6 +72,8 @@ fn main() -> ExitCode {
 fn run(command: Command) -> Outcome {
     match command {
         Command::Render(command) => command.run(),
+        #[cfg(feature = "viewer")]
+        Command::View(arguments) => arguments.run(),
         Command::Draw(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),
         Command::Query(command) => command.run(),

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use fx_compiler::{Compiled, Encoding, Failure, FileIncludes, Options};
+use fx_compiler::{Compiled, Encoding, Failure, FileIncludes, IncludeResolver, Options};
 use fx_ir::effect::Effect;
 use fx_ir::shader::Profile;
 
@@ -52,10 +52,20 @@ impl SourceArguments {
 
     /// Compiles or reads `bytes`, which are the contents of `path`, and prints nothing.
     pub(crate) fn compile_bytes(&self, path: &Path, bytes: &[u8]) -> Result<Compiled<Effect>, Failure> {
-        let (name, options, includes) = (path.to_string_lossy(), self.options(), self.includes());
+        self.compile_with(path, bytes, &self.includes())
+    }
+
+    /// [`Self::compile_bytes`] with includes from elsewhere.
+    pub(crate) fn compile_with(
+        &self,
+        path: &Path,
+        bytes: &[u8],
+        includes: &dyn IncludeResolver,
+    ) -> Result<Compiled<Effect>, Failure> {
+        let (name, options) = (path.to_string_lossy(), self.options());
         match self.profile {
-            Some(profile) => fx_compiler::compile_shader(&name, bytes, &self.entry, profile, &options, &includes),
-            None => fx_compiler::compile(&name, bytes, &options, &includes),
+            Some(profile) => fx_compiler::compile_shader(&name, bytes, &self.entry, profile, &options, includes),
+            None => fx_compiler::compile(&name, bytes, &options, includes),
         }
     }
 

@@ -19,7 +19,8 @@ pub(crate) fn write_png(path: &Path, picture: &RgbaImage) -> Outcome {
     write(path, bytes.get_ref())
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+/// [`write`], for a caller that words the error itself.
+pub(crate) fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     // A device or a pipe cannot be replaced, only written to.
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {

@@ -1,0 +1,131 @@
+//! Turns settings into frames: compiles, keeps the last scene that worked, and draws it.
+
+mod frame;
+mod loader;
+mod outline;
+mod stage;
+#[cfg(test)]
+mod tests;
+mod worker;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use fx_compiler::Report;
+use fx_runtime::{Caps, Device, Preset};
+
+use frame::read_picture;
+pub(super) use frame::{Cost, Frame, Target};
+pub(super) use loader::Files;
+use loader::Loader;
+pub(super) use outline::{EffectOutline, Outline};
+use stage::Stage;
+pub(super) use worker::Worker;
+
+use super::settings::{Settings, Tab};
+use crate::cli::input::SourceArguments;
+use crate::cli::{Outcome, Stop};
+use crate::render::stop;
+
+pub(super) struct Engine {
+    path: PathBuf,
+    source: SourceArguments,
+    device: Device,
+    own_caps: Caps,
+    /// The last scene that loaded.
+    stage: Option<Stage>,
+    /// The last attempt, whether or not it worked.
+    attempt: Option<Attempt>,
+}
+
+struct Attempt {
+    inputs: Inputs,
+    loader: Loader,
+    reports: Vec<Report>,
+}
+
+/// The settings that cannot change without loading again: the edits' revision, the mesh and the preset.
+type Inputs = (u64, Option<String>, Option<Preset>);
+
+impl Engine {
+    pub(super) fn new(path: PathBuf, source: SourceArguments, device: Device) -> Self {
+        Self { path, source, own_caps: device.caps().clone(), device, stage: None, attempt: None }
+    }
+
+    pub(super) fn backend_name(&self) -> &str {
+        self.device.backend_name()
+    }
+
+    fn draw(&mut self, settings: &Settings) -> Frame {
+        let inputs = (settings.edits.revision, settings.mesh.clone(), settings.preset);
+        let current = self.attempt.take().filter(|attempt| attempt.inputs == inputs);
+        let mut attempt = current.unwrap_or_else(|| self.load(settings, inputs));
+
+        let mut frame = Frame::default();
+        if let Some(stage) = &mut self.stage {
+            frame.outline = Some(stage.outline.clone());
+            frame.reports = faults(render(stage, &mut self.device, settings, &mut frame));
+            for message in stage.scene.take_messages() {
+                if !attempt.reports.contains(&message) {
+                    attempt.reports.push(message);
+                }
+            }
+        }
+        frame.reports.extend_from_slice(&attempt.reports);
+        frame.reports.sort_by_key(|report| !report.is_error());
+        frame.files = attempt.loader.files().clone();
+        self.attempt = Some(attempt);
+        frame
+    }
+
+    fn load(&mut self, settings: &Settings, inputs: Inputs) -> Attempt {
+        let device = &mut self.device;
+        device.limit_caps(&settings.preset.map_or_else(|| self.own_caps.clone(), Preset::caps));
+        let (loader, mut reports) = (Loader::new(&self.source, settings.edits.clone()), Vec::new());
+        let loaded =
+            loader.open(device, &self.path, &mut reports).and_then(|scene| Stage::new(scene, device, settings));
+        let replaced = loaded.map(|stage| {
+            if let Some(old) = self.stage.replace(stage) {
+                old.scene.destroy(device);
+            }
+        });
+        reports.extend(faults(replaced));
+        Attempt { inputs, loader, reports }
+    }
+}
+
+fn render(stage: &mut Stage, device: &mut Device, settings: &Settings, frame: &mut Frame) -> Outcome {
+    stage.apply(device, settings)?;
+    let scene = &mut stage.scene;
+
+    let (start, before) = (Instant::now(), device.counters());
+    let drawn = scene.render(device, settings.size, settings.seconds).map_err(stop)?;
+    let targets = scene.targets();
+    let chosen = targets.iter().find(|(name, _)| Some(name) == settings.target.as_ref());
+    frame.picture = Some(read_picture(device, chosen.map_or(drawn, |target| target.1), settings.shows_alpha)?);
+    let after = device.counters();
+    frame.cost = Cost {
+        time: start.elapsed(),
+        draws: after.draws - before.draws,
+        changes_asked: after.changes_asked - before.changes_asked,
+        changes_sent: after.changes_sent - before.changes_sent,
+    };
+
+    match (settings.tab, scene.effects().get(settings.selected)) {
+        (Tab::Targets, _) => {
+            let read = |(name, texture)| Target::read(device, name, texture, settings.shows_alpha);
+            frame.targets = targets.into_iter().map(read).collect();
+        }
+        (Tab::States, Some(hosted)) => frame.states = frame::list_states(hosted)?,
+        _ => {}
+    }
+    Ok(())
+}
+
+fn faults(outcome: Outcome) -> Vec<Report> {
+    match outcome {
+        Err(Stop::Fault(reports)) => reports,
+        Err(Stop::WrongCall(message)) => vec![Report::error(message)],
+        Ok(()) | Err(Stop::ClosedPipe) => Vec::new(),
+    }
+}
