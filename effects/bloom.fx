@@ -7,8 +7,8 @@
 
 SCRIPT("scene", "postprocess");
 
-float Threshold SLIDER("Threshold", 0, 2) = 0.3;
-float Strength SLIDER("Strength", 0, 2) = 0.7;
+float Threshold SLIDER("Threshold", 0, 2) = 0.55;
+float Strength SLIDER("Strength", 0, 2) = 0.45;
 
 TARGET(Scene, 1);
 DEPTH_TARGET(SceneDepth);

@@ -19,10 +19,10 @@ float4 PaintSunset(float3 at : POSITION) : COLOR
 {
     float3 ray = normalize(at);
     float height = abs(ray.y + 0.12);
-    float sun = saturate(dot(float3(ray.x, height, ray.z), normalize(float3(0.42, 0.11, 0.9))));
+    float sun = saturate(dot(float3(ray.x, height, ray.z), normalize(float3(0.46, 0.1, 0.9))));
 
-    float3 color = lerp(float3(0.1, 0.2, 0.48), float3(0.95, 0.5, 0.36), exp(-3.5 * height));
-    color += float3(0.5, 0.36, 0.1) * pow(sun, 12) + float3(0.7, 0.7, 0.55) * pow(sun, 500);
+    float3 color = lerp(float3(0.12, 0.3, 0.62), float3(0.95, 0.5, 0.36), exp(-3.5 * height));
+    color += float3(0.4, 0.27, 0.05) * pow(sun, 14) + float3(0.7, 0.6, 0.45) * pow(sun, 900);
 
     float cloud = smoothstep(0, 0.5, Fractal(float3(ray.xz / (height + 0.22) * 1.3, 0.5), 3));
     color = lerp(color, float3(1, 0.66, 0.55) * (0.7 + 0.3 * sun), 0.75 * cloud * smoothstep(0.04, 0.25, height));
@@ -30,7 +30,7 @@ float4 PaintSunset(float3 at : POSITION) : COLOR
     float hills = 0.05 + 0.09 * Fractal(float3(ray.xz * 4, 2.5), 2);
     color = lerp(float3(0.16, 0.1, 0.2), color, smoothstep(-0.012, 0.012, height - hills));
 
-    float3 water = float3(0.5, 0.58, 0.66) * exp(-1.2 * height);
+    float3 water = float3(0.72, 0.78, 0.85) * exp(-0.7 * height);
     return float4(color * lerp(water, 1, smoothstep(-0.13, -0.11, ray.y)), 1);
 }
 

@@ -8,7 +8,7 @@
 SCRIPT("scene", "standard");
 
 int Lights SLIDER("Lights", 1, 48) = 12;
-float Brightness SLIDER("Brightness", 0, 3) = 1;
+float Brightness SLIDER("Brightness", 0, 3) = 1.5;
 float Range SLIDER("Range", 0.3, 4) = 1.7;
 float Orbit SLIDER("Orbit", 0.5, 4) = 1.35;
 float3 Paint PICKER("Surfaces") = { 0.9, 0.9, 0.9 };

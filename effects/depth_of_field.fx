@@ -9,7 +9,7 @@
 SCRIPT("scene", "postprocess");
 
 float Focus SLIDER("Distance in focus", 0.5, 12) = 3.2;
-float Aperture SLIDER("Aperture", 0, 6) = 2.5;
+float Aperture SLIDER("Aperture", 0, 6) = 3.5;
 float Widest SLIDER("Widest blur", 0.002, 0.05) = 0.022; // As a share of the picture's height.
 
 #define TAPS 48

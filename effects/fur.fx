@@ -9,8 +9,8 @@ string XFile = "torus";
 int BCLR = 0xFF1A1D26;
 SCRIPT("object", "standard");
 
-int Shells SLIDER("Shells", 1, 60) = 20;
-float Length SLIDER("Length", 0, 0.5) = 0.24;
+int Shells SLIDER("Shells", 1, 60) = 28;
+float Length SLIDER("Length", 0, 0.5) = 0.2;
 float Droop SLIDER("Droop", 0, 1) = 0.45;
 float3 CoatColor PICKER("Coat") = { 1.0, 0.62, 0.22 };
 float3 StripeColor PICKER("Stripes") = { 0.3, 0.14, 0.1 };
@@ -31,7 +31,7 @@ Surface Grow(Vertex vertex)
 {
     // A hair leaves the skin straight, and bends more toward its tip.
     float3 root = vertex.Position.xyz;
-    float3 bend = float3(0, -Droop, 0) + 0.3 * sin(root.yzx * 9 + Time * 2);
+    float3 bend = float3(0, -Droop, 0) + 0.2 * sin(root.yzx * 9 + Time * 2);
     vertex.Position.xyz += Length * Height * (vertex.Normal + bend * Height);
     Surface surface = PlaceVertex(vertex);
     surface.Local = root;

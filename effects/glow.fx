@@ -26,12 +26,12 @@ float3 LightDirection : DIRECTION < string Object = "Light0"; > = { 0.48, -0.66,
 float4 GlowColor < string UIName = "Glow colour"; string UIWidget = "color"; > = { 1.0, 0.36, 0.07, 1 };
 
 float Thickness <
-    string UIName = "Halo thickness"; string UIWidget = "slider"; float UIMin = 0; float UIMax = 0.3;
-> = 0.15;
+    string UIName = "Halo thickness"; string UIWidget = "slider"; float UIMin = 0; float UIMax = 0.4;
+> = 0.24;
 
 float Strength <
     string UIName = "Halo strength"; string UIWidget = "slider"; float UIMin = 0; float UIMax = 3;
-> = 1.1;
+> = 1.0;
 
 float Pulse <
     string UIName = "Pulse"; string UIWidget = "slider"; float UIMin = 0; float UIMax = 0.5;
@@ -45,7 +45,7 @@ static float3 Glow = GlowColor.rgb * (1 + Pulse * sin(Time * 2));
 // Plates of rock in RGB, and in alpha how hot the cracks between them are. It tiles.
 float4 PaintCrust(float2 uv : POSITION) : COLOR
 {
-    const float Plates = 5;
+    const float Plates = 4;
     float2 turn = uv * 6.2831853;
     float grain = noise(float4(cos(turn), sin(turn)) * 5);
     float2 at = uv * Plates + 0.09 * sin(turn.yx * 3) + 0.07 * grain;
@@ -65,8 +65,8 @@ float4 PaintCrust(float2 uv : POSITION) : COLOR
         }
 
     float gap = second - nearest;
-    float3 rock = float3(0.27, 0.27, 0.33) * (0.75 + 0.4 * tone + 0.5 * grain) * (0.4 + 0.6 * smoothstep(0, 0.4, gap));
-    float width = 0.085 + 0.045 * sin(turn.x + 1) * sin(turn.y * 2);
+    float3 rock = float3(0.2, 0.2, 0.25) * (0.75 + 0.4 * tone + 0.5 * grain) * (0.4 + 0.6 * smoothstep(0, 0.4, gap));
+    float width = 0.065 + 0.045 * sin(turn.x + 1) * sin(turn.y * 2);
     return float4(rock, exp(-gap / width));
 }
 
@@ -121,7 +121,7 @@ float3 Daylight(float3 normal)
 float3 Halo(float3 normal, float3 toEye)
 {
     float facing = saturate(-dot(normal, normalize(toEye)));
-    return Glow * Strength * pow(facing, 5);
+    return Glow * Strength * pow(facing, 6);
 }
 
 float4 ShadeObject(Surface surface) : COLOR
@@ -132,9 +132,9 @@ float4 ShadeObject(Surface surface) : COLOR
 
     float highlight = pow(saturate(dot(normal, normalize(toEye - LightDirection))), 40);
     float rim = pow(1 - saturate(dot(normal, toEye)), 3);
-    float3 rock = crust.rgb * (Daylight(normal) + 1.6 * highlight);
+    float3 rock = crust.rgb * (Daylight(normal) + 2.4 * highlight);
     // Where it is hottest, the colour burns out toward white.
-    float3 fire = Glow * (1.7 * heat + 0.7 * rim) + float3(0.3, 0.4, 0.3) * heat * heat * heat;
+    float3 fire = Glow * (1.7 * heat + 1.1 * rim) + float3(0.3, 0.4, 0.3) * heat * heat * heat;
     return float4(rock + fire, 1);
 }
 
@@ -204,6 +204,9 @@ technique PerVertex
     }
 }
 
+// Moves a normal, as the camera sees it, from -1..1 to a place on the rim texture.
+static const float4x4 NormalToRim = { 0.49, 0, 0, 0,   0, 0.49, 0, 0,   0, 0, 0, 0,   0.5, 0.5, 0, 1 };
+
 // With no vertex shader there is no way to swell the mesh, so the glow becomes a bright rim on the object itself.
 technique FixedFunction
 {
@@ -229,11 +232,10 @@ technique FixedFunction
     // States last from one pass to the next, so this one sets only what differs.
     pass Rim
     {
-        // The normal as the camera sees it, moved from -1..1 to 0..1, looks up the rim texture.
         Sampler[0] = <Rim>;
         TexCoordIndex[0] = CameraSpaceNormal;
         TextureTransformFlags[0] = Count2;
-        TextureTransform[0] = { 0.49, 0, 0, 0,   0, 0.49, 0, 0,   0, 0, 0, 0,   0.5, 0.5, 0, 1 };
+        TextureTransform[0] = <NormalToRim>;
         ColorArg2[0] = TFactor;
         ColorOp[1] = Disable; AlphaOp[1] = Disable;
         ADD_LIGHT;

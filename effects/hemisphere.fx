@@ -5,10 +5,10 @@
 
 #include "include/common.fxh"
 
-int BCLR = 0xFF2B3442;
+int BCLR = 0xFF1A212C;
 
-float3 SkyColor PICKER("Sky") = { 0.62, 0.78, 1.0 };
-float3 GroundColor PICKER("Ground") = { 0.62, 0.3, 0.16 };
+float3 SkyColor PICKER("Sky") = { 0.62, 0.85, 1.0 };
+float3 GroundColor PICKER("Ground") = { 0.85, 0.36, 0.1 };
 float3 Clay PICKER("Surface") = { 0.95, 0.93, 0.9 };
 float Sunshine SLIDER("Sunshine", 0, 1) = 0.35;
 
@@ -19,7 +19,7 @@ float3 Light(float3 normal, float3 local)
 
     // A surface that faces the middle of its own object sees less of either. A game would bake this into the mesh.
     float3 outward = mul(local, (float3x3)World);
-    float open = saturate(0.62 + 0.6 * dot(normal, outward));
+    float open = saturate(0.6 + 0.8 * dot(normal, outward));
 
     float3 sun = Sunshine * LightColor * saturate(dot(normal, ToLight));
     return ToDisplay(ToLinear(Clay) * (ambient + sun) * open);

@@ -38,7 +38,7 @@ float4 PaintClouds(float2 uv : POSITION) : COLOR
 // Air is thickest where we look through it sideways, at the edge of the disc.
 float4 PaintAir(float2 uv : POSITION) : COLOR
 {
-    return float4(0.4, 0.66, 1, 0.9 * pow(saturate(length(uv * 2 - 1)), 9));
+    return float4(0.45, 0.72, 1, 0.95 * pow(saturate(length(uv * 2 - 1)), 5));
 }
 
 texture LandTexture < string Function = "PaintLand"; float2 Dimensions = { 256, 256 }; >;
@@ -51,6 +51,8 @@ sampler Air = sampler_state { Texture = <AirTexture>; SMOOTH; CLAMPED; };
 
 // A pair of coordinates enters its texture matrix as (u, v, 1, 0), so it is the third row that moves it.
 static float4x4 Drift = { 1, 0, 0, 0,   0, 1, 0, 0,   Wind * Time, 0, 1, 0,   0, 0, 0, 1 };
+// A normal enters as (x, y, z, 1), and leaves as a place on the disc.
+static const float4x4 NormalToAir = { 0.52, 0, 0, 0,   0, 0.52, 0, 0,   0, 0, 0, 0,   0.5, 0.5, 0, 1 };
 
 #define SUNLIT \
     VertexShader = NULL; PixelShader = NULL; \
@@ -76,7 +78,7 @@ technique FourStages
 
         Sampler[2] = <Air>;
         TexCoordIndex[2] = CameraSpaceNormal; TextureTransformFlags[2] = Count2;
-        TextureTransform[2] = { 0.52, 0, 0, 0,   0, 0.52, 0, 0,   0, 0, 0, 0,   0.5, 0.5, 0, 1 };
+        TextureTransform[2] = <NormalToAir>;
         ColorOp[2] = BlendTextureAlpha; ColorArg1[2] = Texture; ColorArg2[2] = Current;
         AlphaOp[2] = SelectArg1; AlphaArg1[2] = Diffuse;
 

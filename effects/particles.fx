@@ -11,10 +11,10 @@ int BCLR = 0xFF07070D;
 float3 YoungColor PICKER("Young") = { 1.0, 0.72, 0.3 };
 float3 OldColor PICKER("Old") = { 0.9, 0.14, 0.2 };
 float Speed SLIDER("Speed", 1, 4) = 2.75;
-float Spread SLIDER("Spread", 0, 1.5) = 0.8;
+float Spread SLIDER("Spread", 0, 1.5) = 0.62;
 float Gravity SLIDER("Gravity", 0, 4) = 2;
 float Lifetime SLIDER("Lifetime", 0.5, 5) = 2.7;
-float Size SLIDER("Size", 0.005, 0.1) = 0.03;
+float Size SLIDER("Size", 0.005, 0.1) = 0.024;
 float Streak SLIDER("Streak", 0, 0.2) = 0.06;
 
 struct Spark

@@ -8,7 +8,7 @@
 SCRIPT("scene", "standard");
 
 int StepsPerFrame SLIDER("Speed", 0, 8) = 1;
-float Damping SLIDER("Damping", 0, 0.05) = 0.006;
+float Damping SLIDER("Damping", 0, 0.05) = 0.003;
 float Depth SLIDER("Depth", 0, 2) = 1;
 float3 WaterColor PICKER("Water") = { 0.25, 0.76, 0.86 };
 
@@ -71,7 +71,7 @@ float4 Show(float2 uv : TEXCOORD0) : COLOR
     float2 slope = around.yw - around.xz;
 
     // A slope bends the view of the floor. A crest is a lens, which gathers sunlight on it.
-    float3 bottom = Tiles((uv + 0.035 * Depth * slope) * Grid / 16);
+    float3 bottom = Tiles((uv + 0.025 * Depth * slope) * Grid / 16);
     float crest = tex2D(Even, uv).x - dot(around, 0.25);
     float3 color = bottom * WaterColor * (0.85 + 5 * Depth * crest) * (1.1 - 0.35 * uv.y);
 

@@ -27,10 +27,13 @@ float4 PaintBall(float2 uv : POSITION) : COLOR
 texture BallTexture < string Function = "PaintBall"; float2 Dimensions = { 192, 192 }; >;
 sampler Ball = sampler_state { Texture = <BallTexture>; SMOOTH; CLAMPED; };
 
+// From a normal's -1..1 to a texture's 0..1, in which v runs downward.
+static const float4x4 NormalToBall = { 0.5, 0, 0, 0,   0, -0.5, 0, 0,   0, 0, 0, 0,   0.5, 0.5, 0, 1 };
+
 float4 Shade(Surface surface) : COLOR
 {
     float3 normal = normalize(mul(surface.Normal, (float3x3)View));
-    return Tint * tex2D(Ball, 0.5 + float2(0.5, -0.5) * normal.xy);
+    return Tint * tex2D(Ball, mul(float4(normal, 1), NormalToBall).xy);
 }
 
 technique PerPixel
@@ -55,7 +58,7 @@ technique FixedFunction
         Sampler[0] = <Ball>;
         TexCoordIndex[0] = CameraSpaceNormal;
         TextureTransformFlags[0] = Count2;
-        TextureTransform[0] = { 0.5, 0, 0, 0,   0, -0.5, 0, 0,   0, 0, 0, 0,   0.5, 0.5, 0, 1 };
+        TextureTransform[0] = <NormalToBall>;
         TextureFactor = <Tint>;
         ColorOp[0] = Modulate; ColorArg1[0] = Texture; ColorArg2[0] = TFactor;
     }

@@ -15,9 +15,10 @@ float Polish SLIDER("Polish", 0, 1) = 1;
 float Glow SLIDER("Glow", 0, 20) = 0;
 float Chequers SLIDER("Chequers", 0, 1) = 0;
 float Haze SLIDER("Haze", 0, 0.3) = 0;
-bool HasShadowMap < string UIWidget = "none"; > = false;
 
-texture ShadowMap;
+// Until a scene gives it a real one, the map shows nothing in the light's way.
+float4 PaintNothing() : COLOR { return 0; }
+texture ShadowMap < string Function = "PaintNothing"; float2 Dimensions = { 1, 1 }; >;
 sampler Shadows = sampler_state { Texture = <ShadowMap>; CLAMPED; };
 
 // 0 or 1 on squares of the floor. It turns grey where they are too small to draw, which would flicker.
@@ -33,9 +34,7 @@ float4 Shade(Surface surface) : COLOR
     float3 toLight = normalize(LightPosition - surface.Place);
     float3 color = ToLinear(Color * (1 - Chequers * Chequer(surface.Place.xz * 0.8)));
 
-    float3 lamp = LightColor * saturate(dot(normal, toLight));
-    if (HasShadowMap)
-        lamp *= Spotlight(Shadows, surface.Place, normal);
+    float3 lamp = LightColor * saturate(dot(normal, toLight)) * Spotlight(Shadows, surface.Place, normal);
 
     // Paint scatters light in its own colour, and mirrors a little in white. Metal only mirrors, in its own colour.
     float3 paint = color * (lamp + float3(0.05, 0.06, 0.09) * (1 + 0.6 * normal.y));

@@ -44,9 +44,9 @@ technique TwoPasses
         PixelShader = <ApplyTexture>;
         Sampler[0] = <Peel>;
 
-        // m4x4 wants a column of the matrix in each register, and these states put a row there.
-        VertexShaderConstant4[0] = (transpose(mul(World, ViewProjection)));
-        VertexShaderConstant4[4] = (transpose(WorldInverseTranspose));
+        // A matrix goes in with a column in each register, which is how m4x4 wants it.
+        VertexShaderConstant4[0] = (mul(World, ViewProjection));
+        VertexShaderConstant4[4] = <WorldInverseTranspose>;
         VertexShaderConstant1[8] = (float4(ToLight, 0));
         VertexShaderConstant1[9] = <AmbientLight>;
         VertexShaderConstant1[10] = <FrontColor>;

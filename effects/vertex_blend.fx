@@ -16,7 +16,7 @@ float Overlap SLIDER("Joint softness", 0.01, 0.7) = 0.42;
 #define BONES 4
 static const float3 BoneColors[BONES] = { 0.1, 0.42, 0.8,   0.1, 0.75, 0.62,   1.0, 0.76, 0.2,   0.95, 0.26, 0.25 };
 static const float3 Joints = { -0.75, 0, 0.75 }; // Where along x the second, third and fourth bones begin.
-static const float3 Stretch = { 1.65, 0.3, 0.3 };
+static const float3 Stretch = { 1.65, 0.32, 0.32 };
 
 // A turn about the z axis through a joint.
 float4x4 Hinge(float joint, float angle)
@@ -27,8 +27,8 @@ float4x4 Hinge(float joint, float angle)
 
 // A bone turns about its own joint, and then goes wherever its parent goes. None of this depends on the vertex, so it
 // runs once on the CPU, as a preshader.
-static float3 Angles = Bend * sin(Time * 2 + float3(1.9, 3.2, 4.5));
-static float4x4 Second = Hinge(0, -0.55 * Bend * sin(Time * 2 + 4.2) - 0.2 * Angles.x);
+static float3 Angles = Bend * sin(Time * 2 + float3(1.4, 2.9, 1.6));
+static float4x4 Second = Hinge(0, -0.5 * Angles.y - 0.3 * Angles.x);
 static float4x4 Third = mul(Hinge(Joints.y, Angles.y), Second);
 static float4x4 Bones[BONES] = { mul(Hinge(Joints.x, Angles.x), Second), Second, Third, mul(Hinge(Joints.z, Angles.z), Third) };
 
