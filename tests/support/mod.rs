@@ -101,3 +101,9 @@ pub(crate) fn compare_pictures(expected: &Path, actual: &Path) -> Result<(), Str
     let (off, all) = (expected.pixels().zip(actual.pixels()).filter(is_off).count(), expected.pixels().len());
     if off * 50 <= all { Ok(()) } else { Err(format!("{off} of {all} pixels differ")) }
 }
+
+/// A wgpu back end, if this machine has an adapter. If not, the test is [skipped](skip).
+#[cfg(feature = "wgpu")]
+pub(crate) fn wgpu_backend() -> Option<fxkit::gpu::WgpuBackend> {
+    fxkit::gpu::WgpuBackend::headless().inspect_err(|_| skip("a wgpu adapter")).ok()
+}

@@ -24,8 +24,13 @@ impl Shader<'_> {
         let (mut coordinates, count) = match states.transform_count() {
             0 => (padded(given), given.len()),
             count => {
-                // The 1 comes right after the given components, so two of them are moved by the third row.
-                let extended = given.into_iter().chain([Builder::ONE]).take(Vector::CAPACITY).collect();
+                // The 1 comes right after the given components, so two of them are moved by the third row. Only a
+                // division by the fourth result needs it in the fourth place.
+                let extended = if states.projected() && count == 4 {
+                    padded(given)
+                } else {
+                    given.into_iter().chain([Builder::ONE]).take(Vector::CAPACITY).collect()
+                };
                 let columns: [_; 4] = self.read(Quantity::TextureTransform(stage as u8));
                 (self.apply(&columns, extended), count.into())
             }

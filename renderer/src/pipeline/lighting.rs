@@ -20,9 +20,9 @@ impl Shader<'_> {
         let fixed = self.key.fixed();
         let (states, lights) = (fixed.lighting, fixed.lights);
         let black = Vector::splat(Builder::ZERO, 4);
-        let unlit_specular = self.attribute(SPECULAR).unwrap_or(black);
         if !states.enabled() {
-            return [self.attribute(DIFFUSE).unwrap_or(Vector::splat(Builder::ONE, 4)), unlit_specular];
+            let white = Vector::splat(Builder::ONE, 4);
+            return [self.attribute(DIFFUSE).unwrap_or(white), self.attribute(SPECULAR).unwrap_or(black)];
         }
 
         let [diffuse, ambient, specular, emissive, global_ambient, power] = self.read(Quantity::Material);
@@ -37,7 +37,7 @@ impl Shader<'_> {
         let emissive = self.material_color(states.emissive_source(), emissive);
         let color = self.multiply_add(ambient, sum.ambient, emissive);
         let color = self.multiply_add(diffuse, sum.diffuse, color).first_n(3).join(diffuse[3]);
-        [color, if states.specular() { self.multiply(specular, sum.specular) } else { unlit_specular }]
+        [color, if states.specular() { self.multiply(specular, sum.specular) } else { black }]
     }
 
     /// The vertex's colour where `source` asks for it and there is one, else the material's.
