@@ -50,11 +50,23 @@ impl Job<'_> {
 }
 
 /// Why a shader does not fit a profile.
-struct Unfit(String);
+struct Unfit {
+    reason: String,
+    /// Whether it is so far off that no other choice of registers can help.
+    is_hopeless: bool,
+}
 
 impl Unfit {
     fn new(reason: impl Into<String>) -> Self {
-        Self(reason.into())
+        Self { reason: reason.into(), is_hopeless: false }
+    }
+
+    fn too_long(steps: usize, target: Target) -> Self {
+        let (slots, profile) = (target.limits.slots, target.limits.profile);
+        Self {
+            reason: format!("the shader has about {steps} instructions, and {profile} has {slots} slots"),
+            is_hopeless: true,
+        }
     }
 }
 
@@ -71,7 +83,7 @@ pub(crate) fn generate(
             .push(Diagnostic::error(format!("{} is no profile of a vertex or pixel shader", shader.profile)).at(span));
         return None;
     };
-    let Unfit(reason) = match search::generate(&job, Target::new(*profile)) {
+    let Unfit { reason, .. } = match search::generate(&job, Target::new(*profile)) {
         Ok(shader) => return Some(shader),
         Err(unfit) => unfit,
     };
@@ -88,7 +100,7 @@ pub(crate) fn generate(
                 diagnostics.push(warning.at(span).note(reason));
                 return Some(shader);
             }
-            Err(Unfit(reason)) if Some(&raised) == later.last() => {
+            Err(Unfit { reason, .. }) if Some(&raised) == later.last() => {
                 error = error.note(format!("nor does it fit {raised}: {reason}"))
             }
             Err(_) => {}

@@ -104,20 +104,22 @@ pub(super) fn generate(job: &Job<'_>, target: Target) -> Outcome {
 fn follow(job: &Job<'_>, target: Target, plan: Plan, room: u32) -> Outcome {
     let mut selection = select(job, target, plan)?;
     simplify(&mut selection.code, target);
-    let (steps, profile) = (selection.code.steps.len(), target.limits.profile);
-    let too_long = || Unfit::new(format!("the shader has about {steps} instructions, which is too many for {profile}"));
+    let steps = selection.code.steps.len();
     // Merging can make one step of four at best.
     if steps / 4 > room.min(target.limits.slots) as usize {
-        return Err(too_long());
+        return Err(Unfit::too_long(steps, target));
     }
     let finish = |tactic| finish(job, &selection, target, plan, tactic);
-    let mut outcome = finish(Tactic::USUAL);
+    let mut outcome = match finish(Tactic::USUAL) {
+        Err(unfit) if unfit.is_hopeless => return Err(unfit),
+        outcome => outcome,
+    };
     // Where swizzles are few, merging can cost more than it saves.
     if (outcome.is_err() || target.swizzles() == Swizzles::Few) && job.is_patient() {
         outcome = shorter(outcome, finish(Tactic::UNMERGED));
     }
     let shader = or_fall_back(job, outcome, Tactic::FALLBACKS, finish)?;
-    if shader.slots().total() <= room { Ok(shader) } else { Err(too_long()) }
+    if shader.slots().total() <= room { Ok(shader) } else { Err(Unfit::too_long(steps, target)) }
 }
 
 fn finish(job: &Job<'_>, selection: &Selection, target: Target, plan: Plan, tactic: Tactic) -> Outcome {
@@ -138,6 +140,9 @@ fn finish(job: &Job<'_>, selection: &Selection, target: Target, plan: Plan, tact
     coalesce(&mut code, target)?;
     fuse(&mut code, target, tactic.borrowing.is_some());
     load_addresses(&mut code, target);
+    if code.steps.len() * 4 / 5 > target.limits.slots as usize {
+        return Err(Unfit::too_long(code.steps.len(), target));
+    }
 
     let allocated = |spread| {
         let mut code = code.clone();
