@@ -1,7 +1,7 @@
 //! What the stages of one compile share.
 
 use fx_parser::syntax::Module;
-use fx_parser::{Diagnostic, Diagnostics, Symbol};
+use fx_parser::{Diagnostic, Diagnostics, Span, Symbol};
 
 use crate::Options;
 use crate::source::Unrolling;
@@ -32,6 +32,18 @@ impl<'a> Session<'a> {
     #[cold]
     pub(crate) fn report(&mut self, diagnostic: Diagnostic) {
         self.diagnostics.push(diagnostic);
+    }
+
+    /// Counts work against the limit on the effect's size, and tells whether there is room for it.
+    #[inline]
+    pub(crate) fn spend(&mut self, steps: usize, span: Span) -> bool {
+        let had_room = self.steps_left > 0;
+        self.steps_left = self.steps_left.saturating_sub(steps as u64);
+        if had_room && self.steps_left == 0 {
+            let limit = self.options.limits.effect_steps as usize;
+            self.report(Diagnostic::over_limit("the number of steps in the effect", limit).at(span));
+        }
+        self.steps_left > 0
     }
 
     /// Whether there is no use in going on.

@@ -59,11 +59,17 @@ impl Checker<'_, '_> {
             Type::Array(id) if self.module.text(name) == "Length" => {
                 self.number(self.unit.types.arrays[id].length.into(), Scalar::Uint, span)
             }
+            Type::Object(object) if object.is_texture() && self.module.text(name) == "mips" => {
+                self.unsupported("indexing a texture".into(), span)
+            }
             ty => self.no_such_member(ty, name, Fault::Unknown),
         }
     }
 
     fn field(&mut self, base: ExpressionId, id: StructId, name: Name, span: Span) -> ExpressionId {
+        if !self.session.spend(self.unit.types.structs[id].members.len() / 8, span) {
+            return self.invalid(span);
+        }
         match self.unit.types.structs[id].members.iter().rfind(|member| member.name == name.symbol) {
             Some(member) if member.ty == Type::Unknown => {
                 self.unsupported(format!("`{}`", self.module.text(name)), span)

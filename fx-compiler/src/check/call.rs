@@ -45,7 +45,9 @@ impl Checker<'_, '_> {
         let methods =
             self.body.owner.map_or_else(Candidates::new, |owner| self.methods_named(Type::Struct(owner), name));
         let candidates = if methods.is_empty() { self.functions_named(name) } else { methods };
-        if candidates.first().is_some_and(|&first| self.unit.functions[first].is_method) {
+        if !self.can_weigh(&candidates, span) {
+            return self.invalid(span);
+        } else if candidates.first().is_some_and(|&first| self.unit.functions[first].is_method) {
             arguments.insert(0, self.local(LocalId(0), span));
         }
         let is_viable = |&function: &FunctionId| self.call_cost(function, &arguments, Given::All).is_some();
@@ -62,6 +64,11 @@ impl Checker<'_, '_> {
             self.report(older_source(message).code(3005).at(name.span));
         }
         call
+    }
+
+    /// Counts the work of choosing among `candidates`, and tells whether there is room for it.
+    fn can_weigh(&mut self, candidates: &[FunctionId], span: Span) -> bool {
+        self.session.spend(candidates.iter().map(|&id| 1 + self.unit.functions[id].parameters.len()).sum(), span)
     }
 
     fn methods_named(&self, owner: Type, name: Name) -> Candidates {
@@ -152,6 +159,9 @@ impl Checker<'_, '_> {
         given: Given,
         span: Span,
     ) -> Option<FunctionId> {
+        if !self.can_weigh(candidates, span) {
+            return None;
+        }
         // With one function, converting the arguments tells best what is wrong with them.
         if let &[only] = candidates
             && self.takes_count(only, arguments.len(), given)

@@ -134,6 +134,9 @@ impl Checker<'_, '_> {
                 self.overloads.len() - 1
             }
         };
+        if !self.session.spend(self.overloads[set].len() * function.parameters.len(), name.span) {
+            return None;
+        }
         let types = &self.unit.types;
         let is_same = |(new, old): (&Parameter, &Parameter)| {
             new.ty != Type::Unknown && types.is_same(new.ty, old.ty) && new.copied_out == old.copied_out
@@ -155,6 +158,9 @@ impl Checker<'_, '_> {
         let is_variant = earlier.target.map(|name| name.symbol) != function.target.map(|name| name.symbol);
         if !types.is_same(earlier.result, function.result) || has_body && earlier.body.is_some() && !is_variant {
             self.redefinition(name, earlier.name.span);
+            return None;
+        } else if is_variant && earlier.variants.len() == MOST_OVERLOADS {
+            self.report(Diagnostic::over_limit("the number of overloads", MOST_OVERLOADS).at(name.span));
             return None;
         } else if is_variant {
             let variant = FunctionId::push(&mut self.unit.functions, function);

@@ -29,6 +29,9 @@ use crate::session::Session;
 use function::Body;
 use scope::Scopes;
 
+/// Each name in a namespace is stored, and looked for, with the namespace's full name before it.
+const LONGEST_NAMESPACE: usize = 128;
+
 pub(crate) struct Checker<'a, 's> {
     session: &'a mut Session<'s>,
     module: &'s syntax::Module,
@@ -89,13 +92,20 @@ impl<'a, 's> Checker<'a, 's> {
                 Item::Function(function) => self.function(function),
                 Item::Technique(technique) => self.technique(technique),
                 Item::Buffer(group) => self.items(&group.items),
-                Item::Namespace(group) => {
-                    self.scopes.enter_namespace(self.module.text(group.name));
-                    self.items(&group.items);
-                    self.scopes.leave_namespace();
-                }
+                Item::Namespace(group) => self.namespace(group),
             }
         }
+    }
+
+    fn namespace(&mut self, group: &syntax::Group) {
+        let name = self.module.text(group.name);
+        if self.scopes.full_name(name).len() > LONGEST_NAMESPACE {
+            let error = Diagnostic::over_limit("the length of a namespace's full name", LONGEST_NAMESPACE);
+            return self.report(error.at(group.name.span));
+        }
+        self.scopes.enter_namespace(name);
+        self.items(&group.items);
+        self.scopes.leave_namespace();
     }
 
     fn spell(&self, ty: Type) -> String {

@@ -99,16 +99,21 @@ impl Scopes {
         if self.is_in_namespace() {
             return self.qualified.get(&self.full_name(&names[symbol])).copied();
         }
-        let index =
-            self.innermost[symbol.index()].filter(|&index| index >= self.blocks.last().copied().unwrap_or(0))?;
-        let binding = self.bindings[index as usize];
+        let binding = self.bindings[self.binding_here(symbol)?];
         Some((binding.entity, binding.name.span))
     }
 
-    /// Declares a name in the innermost scope, over any that is there.
+    fn binding_here(&self, symbol: Symbol) -> Option<usize> {
+        let start = self.blocks.last().copied().unwrap_or(0);
+        self.innermost[symbol.index()].filter(|&index| index >= start).map(|index| index as usize)
+    }
+
+    /// Declares a name in the innermost scope, in place of any that is there.
     pub(super) fn bind(&mut self, name: Name, entity: Entity, names: &Names) {
         if self.is_in_namespace() {
             self.qualified.insert(self.full_name(&names[name.symbol]), (entity, name.span));
+        } else if let Some(index) = self.binding_here(name.symbol) {
+            self.bindings[index] = Binding { name, entity, ..self.bindings[index] };
         } else {
             let hidden = self.innermost[name.symbol.index()].replace(self.bindings.len() as u32);
             self.bindings.push(Binding { name, entity, hidden });

@@ -6,6 +6,7 @@ use fx_ir::effect::ObjectType;
 use fx_ir::shader::{Profile, Stage};
 use fx_parser::syntax::{self, Compile, Item, Name};
 use fx_parser::{Diagnostic, Span};
+use rustc_hash::FxHashSet;
 
 use super::Checker;
 use super::call::Given;
@@ -104,7 +105,7 @@ impl Checker<'_, '_> {
 
     /// The functions that textures name in their `Function` annotation, each once.
     pub(crate) fn texture_entries(&mut self) -> Vec<Entry> {
-        let mut entries: Vec<Entry> = Vec::new();
+        let (mut entries, mut seen) = (Vec::new(), FxHashSet::default());
         for id in (0..self.unit.globals.len() as u32).map(GlobalId) {
             let Some((name, span)) = self.fill_function(id) else { continue };
             let function = self.functions_named(Name { symbol: name, span }).last().copied();
@@ -113,7 +114,7 @@ impl Checker<'_, '_> {
                 self.report(Diagnostic::warning(message).at(span));
                 continue;
             };
-            if entries.iter().all(|entry| entry.function != function) {
+            if seen.insert(function) {
                 let uniforms = self.given_parameters(function, Given::Uniforms);
                 let arguments = uniforms.map_while(|parameter| parameter.default).collect();
                 entries.push(Entry { profile: Profile::Tx1_0, function, arguments, uses: Uses::default(), span });

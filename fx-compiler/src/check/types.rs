@@ -208,6 +208,10 @@ impl Checker<'_, '_> {
         let (members, methods, summary) = (Vec::new(), Vec::new(), Summary::default());
         let mut result = Struct { name: definition.name.symbol, members, methods, summary };
         if let Some(Type::Struct(base)) = definition.base.map(|base| self.named_type(base)) {
+            let Struct { members, methods, .. } = &self.unit.types.structs[base];
+            if !self.reserve_data((members.len() + methods.len()) as u32 * 8, definition.span) {
+                return Type::Unknown;
+            }
             let base = &self.unit.types.structs[base];
             result = Struct {
                 members: base.members.clone(),
@@ -215,9 +219,6 @@ impl Checker<'_, '_> {
                 summary: base.summary,
                 ..result
             };
-            if !self.reserve_data((result.members.len() + result.methods.len()) as u32 * 8, definition.span) {
-                return Type::Unknown;
-            }
         }
         let mut seen = FxHashMap::default();
         for member in &definition.members {

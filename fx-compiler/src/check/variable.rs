@@ -64,7 +64,8 @@ impl Checker<'_, '_> {
         let (ty, initializer) = self.type_and_root(variable);
         // D3DX lists no state block among the parameters.
         let is_state_block = self.unit.types.innermost(ty) == Type::Object(ObjectType::StateBlock);
-        let entity = if variable.modifiers.has(Modifier::Static) || is_state_block {
+        let is_static = variable.modifiers.has(Modifier::Static) || variable.modifiers.has(Modifier::GroupShared);
+        let entity = if is_static || is_state_block {
             self.static_variable(variable, ty, initializer)
         } else {
             let name = self.scopes.full_name(self.module.text(variable.name));

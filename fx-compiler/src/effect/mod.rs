@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use fx_ir::effect::{Effect, Member, Parameter, Pass, ProgramId, Technique, TextureShader};
 use fx_ir::shader::Stage;
-use fx_parser::{Diagnostic, Span, Symbol, syntax};
+use fx_parser::{Span, Symbol, syntax};
 use rustc_hash::FxHashMap;
 
 use crate::hlsl::{self, Entry, ExpressionId, ExpressionKind, FunctionId, GlobalId, ObjectId, StructId, Unit};
@@ -185,16 +185,5 @@ impl<'a, 's> EffectBuilder<'a, 's> {
     fn add_shader(&mut self, code: ShaderCode, span: Span) -> ProgramId {
         self.shaders.push(UnlinkedShader { code, span });
         ProgramId::new(self.shaders.len() - 1)
-    }
-
-    /// Counts work against the limit on the effect's size, and tells whether there is room for it.
-    fn spend(&mut self, steps: usize, span: Span) -> bool {
-        let had_room = self.session.steps_left > 0;
-        self.session.steps_left = self.session.steps_left.saturating_sub(steps as u64);
-        if had_room && self.session.steps_left == 0 {
-            let limit = self.session.options.limits.effect_steps as usize;
-            self.session.report(Diagnostic::over_limit("the number of steps in the effect", limit).at(span));
-        }
-        self.session.steps_left > 0
     }
 }

@@ -16,7 +16,7 @@ impl EffectBuilder<'_, '_> {
         let mut assignments = Vec::with_capacity(sources.len());
         for hlsl::Assignment { state, index, value } in sources {
             let Expression { ty, span, .. } = self.unit[value.expression];
-            if !self.spend(STEPS_OF_AN_ASSIGNMENT + self.unit.types.size(ty) as usize, span) {
+            if !self.session.spend(STEPS_OF_AN_ASSIGNMENT + self.unit.types.size(ty) as usize, span) {
                 break;
             }
             let setting = match ty {

@@ -7,12 +7,14 @@
 mod code;
 mod conversion;
 mod intrinsics;
+mod type_table;
 mod types;
 mod unit;
 
 pub(crate) use code::*;
 pub(crate) use conversion::*;
 pub(crate) use intrinsics::*;
+pub(crate) use type_table::*;
 pub(crate) use types::*;
 pub(crate) use unit::*;
 

@@ -1,12 +1,10 @@
-//! Types, and the table of an effect's structs and arrays.
+//! The types of values.
 
 use std::fmt;
 
 use fx_ir::effect::{Class, ObjectType, Packing};
-use fx_parser::{Names, Symbol};
-use rustc_hash::FxHashMap;
 
-use super::{FunctionId, id};
+use super::{ArrayId, StructId};
 
 /// The type of one number, from lowest rank to highest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,7 +36,8 @@ impl Scalar {
             Self::Bool => f64::from(number != 0.0),
             Self::LiteralInt | Self::Int => f64::from(number as i64 as i32),
             Self::Uint => f64::from(number as i64 as u32),
-            _ => number,
+            Self::Half | Self::Float => f64::from(number as f32),
+            Self::LiteralFloat | Self::Double => number,
         }
     }
 
@@ -143,200 +142,4 @@ impl From<Numeric> for Type {
 pub(crate) enum Leaf {
     Numeric(Numeric),
     Object(ObjectType),
-}
-
-id!(StructId => Struct);
-id!(ArrayId => Array);
-
-#[derive(Debug)]
-pub(crate) struct Struct {
-    pub name: Symbol,
-    pub members: Vec<Member>,
-    pub methods: Vec<(Symbol, FunctionId)>,
-    pub summary: Summary,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Member {
-    pub name: Symbol,
-    pub semantic: Option<fx_parser::syntax::Name>,
-    pub ty: Type,
-    /// Its first cell within the struct.
-    pub offset: u32,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Array {
-    pub element: Type,
-    pub length: u32,
-    summary: Summary,
-}
-
-/// What is known of a type without walking it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Summary {
-    /// Its cells, or `u32::MAX` if there are more.
-    pub size: u32,
-    /// How deeply its structs and arrays nest.
-    pub depth: u32,
-    /// A bit for each [`Scalar`] in it.
-    pub scalars: u8,
-    pub has_objects: bool,
-    /// Whether some part of it has no cells.
-    pub has_empty_part: bool,
-}
-
-impl Summary {
-    /// The summary of a struct with one more member.
-    pub(crate) fn with_member(self, member: Self) -> Self {
-        Self {
-            size: self.size.saturating_add(member.size),
-            depth: self.depth.max(member.depth + 1),
-            scalars: self.scalars | member.scalars,
-            has_objects: self.has_objects || member.has_objects,
-            has_empty_part: self.has_empty_part || member.has_empty_part || member.size == 0,
-        }
-    }
-
-    pub(crate) fn has_only_floats(self) -> bool {
-        self.scalars.trailing_zeros() >= Scalar::LiteralFloat as u32
-    }
-
-    pub(crate) fn has(self, scalar: Scalar) -> bool {
-        self.scalars & 1 << scalar as u8 != 0
-    }
-}
-
-/// The structs and arrays of one effect.
-#[derive(Debug, Default)]
-pub(crate) struct Types {
-    pub structs: Vec<Struct>,
-    pub arrays: Vec<Array>,
-    known_arrays: FxHashMap<(Type, u32), ArrayId>,
-}
-
-impl Types {
-    /// How deeply structs and arrays can nest, so that walking a type by recursion is safe.
-    pub(crate) const MOST_DEPTH: u32 = 32;
-
-    pub(crate) fn array(&mut self, element: Type, length: u32) -> Type {
-        let inner = self.summary(element);
-        let summary = Summary { size: inner.size.saturating_mul(length), ..Summary::default().with_member(inner) };
-        let add = || ArrayId::push(&mut self.arrays, Array { element, length, summary });
-        Type::Array(*self.known_arrays.entry((element, length)).or_insert_with(add))
-    }
-
-    #[inline]
-    pub(crate) fn summary(&self, ty: Type) -> Summary {
-        match ty {
-            Type::Unknown | Type::Void => Summary::default(),
-            Type::Numeric(numeric) => {
-                Summary { size: numeric.size(), scalars: 1 << numeric.scalar as u8, ..Summary::default() }
-            }
-            Type::Object(_) => Summary { size: 1, has_objects: true, ..Summary::default() },
-            Type::Struct(id) => self.structs[id].summary,
-            Type::Array(id) => self.arrays[id].summary,
-        }
-    }
-
-    /// How many cells a value has.
-    #[inline]
-    pub(crate) fn size(&self, ty: Type) -> u32 {
-        self.summary(ty).size
-    }
-
-    /// What is left of `ty` without any array lengths.
-    pub(crate) fn innermost(&self, mut ty: Type) -> Type {
-        while let Type::Array(id) = ty {
-            ty = self.arrays[id].element;
-        }
-        ty
-    }
-
-    /// What indexing a value gives, and how many of those it has.
-    pub(crate) fn elements(&self, ty: Type) -> Option<(Type, u32)> {
-        match ty {
-            Type::Array(id) => Some((self.arrays[id].element, self.arrays[id].length)),
-            Type::Numeric(Numeric { scalar, class: Class::Vector, columns, .. }) => {
-                Some((Numeric::scalar(scalar).into(), columns.into()))
-            }
-            Type::Numeric(Numeric { scalar, class: Class::Matrix(_), rows, columns }) => {
-                Some((Numeric::vector(scalar, columns).into(), rows.into()))
-            }
-            _ => None,
-        }
-    }
-
-    /// Whether the two differ in nothing but packing.
-    pub(crate) fn is_same(&self, first: Type, second: Type) -> bool {
-        match (first, second) {
-            (Type::Numeric(first), Type::Numeric(second)) => first.is_same(second),
-            (Type::Array(first), Type::Array(second)) => {
-                let (first, second) = (self.arrays[first], self.arrays[second]);
-                first.length == second.length && self.is_same(first.element, second.element)
-            }
-            _ => first == second,
-        }
-    }
-
-    /// Calls `visit` with each leaf of a value, in reading order.
-    pub(crate) fn for_each_leaf(&self, ty: Type, visit: &mut impl FnMut(Leaf)) {
-        match ty {
-            Type::Numeric(numeric) => visit(Leaf::Numeric(numeric)),
-            Type::Object(object) => visit(Leaf::Object(object)),
-            Type::Struct(id) if self.size(ty) > 0 => {
-                self.structs[id].members.iter().for_each(|member| self.for_each_leaf(member.ty, visit));
-            }
-            Type::Array(id) if self.size(ty) > 0 => {
-                (0..self.arrays[id].length).for_each(|_| self.for_each_leaf(self.arrays[id].element, visit));
-            }
-            _ => {}
-        }
-    }
-
-    /// Calls `visit` with the type of each cell of a value, in reading order. An object has none.
-    pub(crate) fn for_each_cell(&self, ty: Type, mut visit: impl FnMut(Option<Scalar>)) {
-        self.for_each_leaf(ty, &mut |leaf| match leaf {
-            Leaf::Numeric(numeric) => (0..numeric.size()).for_each(|_| visit(Some(numeric.scalar))),
-            Leaf::Object(_) => visit(None),
-        });
-    }
-
-    /// The number, vector or matrix that holds `cell`, and its own first cell.
-    pub(crate) fn numeric_at(&self, mut ty: Type, cell: u32) -> Option<(Numeric, u32)> {
-        let mut first = 0;
-        loop {
-            match ty {
-                Type::Numeric(numeric) => return Some((numeric, first)),
-                Type::Array(id) => {
-                    ty = self.arrays[id].element;
-                    first = cell - (cell - first).checked_rem(self.size(ty))?;
-                }
-                Type::Struct(id) => {
-                    let members = &self.structs[id].members;
-                    let member = members[..members.partition_point(|member| member.offset <= cell - first)].last()?;
-                    (ty, first) = (member.ty, first + member.offset);
-                }
-                _ => return None,
-            }
-        }
-    }
-
-    /// The type as source spells it.
-    pub(crate) fn spell(&self, ty: Type, names: &Names) -> String {
-        let mut text = match self.innermost(ty) {
-            Type::Numeric(numeric) => numeric.to_string(),
-            Type::Object(object) => object.name().to_owned(),
-            Type::Struct(id) if names[self.structs[id].name].starts_with('<') => "struct".to_owned(),
-            Type::Struct(id) => names[self.structs[id].name].to_owned(),
-            Type::Void => "void".to_owned(),
-            Type::Unknown | Type::Array(_) => "?".to_owned(),
-        };
-        let mut rest = ty;
-        while let Type::Array(id) = rest {
-            text += &format!("[{}]", self.arrays[id].length);
-            rest = self.arrays[id].element;
-        }
-        text
-    }
 }

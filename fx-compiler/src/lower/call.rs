@@ -80,6 +80,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     pub(super) fn call(&mut self, id: FunctionId, list: ExpressionList, call: ExpressionId) -> Lowered<Cells> {
+        self.spend(self.unit.functions[id].variants.len() as u64)?;
         let (id, arguments) = (self.variant(id), &self.unit[list]);
         let function = self.callee(id, self.unit[call].span)?;
         self.descend(2)?;

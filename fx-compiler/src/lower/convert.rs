@@ -84,7 +84,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// Makes the constants among whole numbers overflow as 32 bits do. Shaders keep the others in floats.
+    /// Makes the constants among these numbers overflow and round as their type's 32 bits do.
     pub(super) fn wrap(&mut self, line: Vector, scalar: Scalar) -> Vector {
         line.map(|cell| {
             self.builder.constant(cell).map_or(cell, |number| self.builder.number(scalar.represent(number)))

@@ -4,7 +4,7 @@ use fx_ir::shader::Value;
 use fx_parser::syntax::BinaryOperator::{self, *};
 
 use super::{Lowered, Lowering};
-use crate::hlsl::{ExpressionId, ExpressionKind, LocalId, Loop, Statement, Unit, Update};
+use crate::hlsl::{ExpressionId, ExpressionKind, LocalId, Loop, Scalar, Statement, Unit, Update};
 
 /// A loop that runs longer than this is taken to be endless.
 const MOST_COUNTED: u32 = 1 << 16;
@@ -136,8 +136,11 @@ impl Lowering<'_, '_> {
         };
         let (start, bound, step) = (self.load(self.local(counter)?)?[0], self.scalar(bound)?, self.scalar(step)?);
         let Some(step) = self.builder.constant(step).map(|step| step * sign) else { return Ok(Count::Unknown) };
+        let precision = if is_whole { Scalar::Double } else { Scalar::Float };
         if let Some((start, bound)) = self.builder.constant(start).zip(self.builder.constant(bound)) {
-            let values = std::iter::successors(Some(start), |value| Some(value + step)).take(MOST_COUNTED as usize);
+            let [start, bound, step] = [start, bound, step].map(|number| precision.represent(number));
+            let next = |value: &f64| Some(precision.represent(value + step));
+            let values = std::iter::successors(Some(start), next).take(MOST_COUNTED as usize);
             let rounds = values.take_while(|&value| holds(comparison, value, bound)).count() as u32;
             self.spend(rounds / 16)?;
             return Ok(if rounds < MOST_COUNTED { Count::Known(rounds) } else { Count::Unknown });
@@ -147,7 +150,9 @@ impl Lowering<'_, '_> {
             Greater | GreaterEqual => step < 0.0,
             _ => false,
         };
-        if !approaches || !self.is_invariant([start, bound].into()) {
+        // Other steps are rounded as they add up, so only running the loop tells how it ends.
+        let is_exact = (step * 256.0).fract() == 0.0;
+        if !approaches || !is_exact || !self.is_invariant([start, bound].into()) {
             return Ok(Count::Unknown);
         }
         let builder = &mut self.builder;

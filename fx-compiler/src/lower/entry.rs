@@ -29,7 +29,8 @@ pub(crate) fn shader(session: &mut Session<'_>, unit: &Unit, entry: &Entry) -> O
     run(session, unit, Target::Shader(profile), entry.span, |mut lowering| {
         let mut strays = Vec::new();
         lowering.entry(entry, &mut strays)?;
-        lowering.spend(unit.bound_globals.len() as u64)?;
+        let bound_sizes = unit.bound_globals.iter().map(|&id| 1 + u64::from(unit.types.size(unit.globals[id].ty)) / 4);
+        lowering.spend(bound_sizes.sum::<u64>())?;
         let Lowering { session, builder, firsts, .. } = lowering;
         let mut function = builder.finish();
         if let Some(Input { port: Port::Result(stray), .. }) =
@@ -111,7 +112,9 @@ impl Lowering<'_, '_> {
             let port = varying.port(module, profile, Direction::In);
             let centroid = parameter.centroid || varying.is_centroid(module);
             let input = Input { port: port.unwrap_or(Port::Result(strays.len() as u32)), centroid };
-            let mut line = self.builder.declared_input(input).first_n(varying.cells.len());
+            let register = self.builder.declared_input(input);
+            self.inputs.extend(port.filter(|_| !self.inputs.contains(&register)).map(|_| register));
+            let mut line = register.first_n(varying.cells.len());
             // An `int` input is taken to be whole already, as in Microsoft's compiler.
             if varying.scalar == Scalar::Bool {
                 line =

@@ -1,13 +1,12 @@
-//! Expressions and operators. Operands are evaluated from left to right, and `&&`, `||` and `?:` evaluate them all.
+//! Expressions. Operands are evaluated from left to right, and `&&`, `||` and `?:` evaluate them all.
 
 use fx_ir::shader::{Value, Vector};
-use fx_parser::syntax::BinaryOperator;
-use fx_parser::{Diagnostic, Span};
+use fx_parser::Span;
 
 use super::place::Place;
 use super::storage::vector;
 use super::{Cells, Lowered, Lowering, Stop};
-use crate::hlsl::{Expression, ExpressionId, ExpressionKind, Numeric, Scalar, Type, UnaryOperator, Update};
+use crate::hlsl::{Expression, ExpressionId, ExpressionKind, Type, Update};
 
 impl Lowering<'_, '_> {
     /// Each arm is one call, which keeps this frame small, since it recurs as deeply as the inlined code nests.
@@ -55,135 +54,6 @@ impl Lowering<'_, '_> {
         self.convert(cells, self.unit[operand].ty, ty)
     }
 
-    fn unary(&mut self, operator: UnaryOperator, operand: ExpressionId, ty: Type, span: Span) -> Lowered<Cells> {
-        let (cells, shape) = (self.expression(operand)?, ty.numeric().ok_or(Stop::Reported)?);
-        self.each_line(shape, [&cells], |this, [x]| match operator {
-            UnaryOperator::Not => Ok(this.builder.not(x)),
-            UnaryOperator::Negate => Ok(this.builder.negate(x)),
-            UnaryOperator::BitNot => this.bitwise(x, x, shape.scalar, span, |x, _| !x),
-        })
-    }
-
-    fn binary(
-        &mut self,
-        operator: BinaryOperator,
-        [left, right]: [ExpressionId; 2],
-        ty: Type,
-        span: Span,
-    ) -> Lowered<Cells> {
-        let left = self.expression(left)?;
-        let right = self.expression(right)?;
-        self.operate(operator, [&left, &right], ty.numeric().ok_or(Stop::Reported)?, span)
-    }
-
-    fn operate(
-        &mut self,
-        operator: BinaryOperator,
-        operands: [&[Value]; 2],
-        result: Numeric,
-        span: Span,
-    ) -> Lowered<Cells> {
-        self.each_line(result, operands, |this, [x, y]| this.operate_on_line(operator, x, y, result.scalar, span))
-    }
-
-    fn operate_on_line(
-        &mut self,
-        operator: BinaryOperator,
-        x: Vector,
-        y: Vector,
-        result: Scalar,
-        span: Span,
-    ) -> Lowered<Vector> {
-        use BinaryOperator::*;
-        let builder = &mut self.builder;
-        let line = match operator {
-            Add => builder.add(x, y),
-            Subtract => builder.subtract(x, y),
-            Multiply => builder.multiply(x, y),
-            Divide if result.is_integer() => self.whole_quotient(x, y),
-            Divide => self.quotient(x, y),
-            Remainder if result.is_integer() => self.exact_remainder(x, y),
-            Remainder => self.remainder(x, y),
-            Less => builder.less(x, y),
-            Greater => builder.less(y, x),
-            LessEqual => builder.greater_equal(y, x),
-            GreaterEqual => builder.greater_equal(x, y),
-            Equal => builder.equal(x, y),
-            NotEqual => builder.not_equal(x, y),
-            And => builder.and(x, y),
-            Or => builder.or(x, y),
-            BitAnd if result == Scalar::Bool => builder.and(x, y),
-            BitOr if result == Scalar::Bool => builder.or(x, y),
-            BitXor if result == Scalar::Bool => {
-                let opposite = builder.not(y);
-                builder.select(x, opposite, y)
-            }
-            BitAnd => self.bitwise(x, y, result, span, |x, y| x & y)?,
-            BitOr => self.bitwise(x, y, result, span, |x, y| x | y)?,
-            BitXor => self.bitwise(x, y, result, span, |x, y| x ^ y)?,
-            ShiftLeft => self.bitwise(x, y, result, span, |x, y| x << (y & 31))?,
-            ShiftRight => self.bitwise(x, y, result, span, |x, y| x >> (y & 31))?,
-        };
-        Ok(if result.is_integer() { self.wrap(line, result) } else { line })
-    }
-
-    /// Direct3D 9 has no operations on bits, so the operands must be constant.
-    fn bitwise(
-        &mut self,
-        x: Vector,
-        y: Vector,
-        result: Scalar,
-        span: Span,
-        combine: fn(i64, i64) -> i64,
-    ) -> Lowered<Vector> {
-        let Some((x, y)) = self.constants(&x).zip(self.constants(&y)) else {
-            self.ask_for_unrolling()?;
-            let error = Diagnostic::error("operations on bits need operands that are known when compiling");
-            return Err(error.code(3535).at(span).note("Direct3D 9 computes whole numbers as floats").into());
-        };
-        let number = |(x, y): (f64, f64)| result.represent(f64::from(combine(x as i64, y as i64) as u32));
-        Ok(x.into_iter().zip(y).map(|pair| self.builder.number(number(pair))).collect())
-    }
-
-    pub(super) fn is_invariant(&self, line: Vector) -> bool {
-        line.iter().all(|&cell| self.builder.is_invariant(cell))
-    }
-
-    /// `x / y`, through a reciprocal where one serves many quotients.
-    pub(super) fn quotient(&mut self, x: Vector, y: Vector) -> Vector {
-        let is_shared = self.is_invariant(y) || x.len() > 1 && y.iter().all(|&cell| cell == y[0]);
-        if !is_shared || self.is_invariant(x) && self.is_invariant(y) {
-            return self.builder.divide(x, y);
-        }
-        let reciprocal = self.builder.reciprocal(y);
-        self.builder.multiply(x, reciprocal)
-    }
-
-    fn whole_quotient(&mut self, x: Vector, y: Vector) -> Vector {
-        let quotient = self.builder.divide(x, y);
-        self.builder.truncate(quotient)
-    }
-
-    fn exact_remainder(&mut self, x: Vector, y: Vector) -> Vector {
-        let times = self.whole_quotient(x, y);
-        let taken = self.builder.multiply(times, y);
-        self.builder.subtract(x, taken)
-    }
-
-    /// The remainder of floats, with the sign of `x`. A shader finds it from the quotient's fraction, which is cheaper.
-    pub(super) fn remainder(&mut self, x: Vector, y: Vector) -> Vector {
-        if self.is_invariant(x) && self.is_invariant(y) {
-            return self.exact_remainder(x, y);
-        }
-        let quotient = self.quotient(x, y);
-        let builder = &mut self.builder;
-        let size = builder.abs(quotient);
-        let fraction = builder.fract(size);
-        let (is_positive, opposite) = (builder.greater_equal(quotient, 0.0), builder.negate(fraction));
-        let signed = builder.select(is_positive, fraction, opposite);
-        builder.multiply(signed, y)
-    }
-
     fn select(&mut self, [condition, accept, reject]: [ExpressionId; 3], ty: Type) -> Lowered<Cells> {
         let condition = self.expression(condition)?;
         self.guards.branches += 1;
@@ -214,8 +84,8 @@ impl Lowering<'_, '_> {
     /// Gives the target, and the expression's value.
     pub(super) fn update(&mut self, update: Update, span: Span) -> Lowered<(Place, Cells)> {
         let place = self.target(update.target)?;
-        let old = self.load(place)?;
         let operand = self.expression(update.operand)?;
+        let old = self.load(place)?;
         self.finish_update(update, place, old, &operand, span).map(|cells| (place, cells))
     }
 

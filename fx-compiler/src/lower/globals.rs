@@ -82,7 +82,8 @@ impl Lowering<'_, '_> {
                 let cells = self.size(global.ty);
                 let source = Source::Parameter(uniform.parameter);
                 let declared = self.builder.uniform(Uniform { name: global.name.clone(), source, cells });
-                self.spend(declared.index() as u64 / 4)?;
+                // Linking lays out the whole parameter.
+                self.spend(declared.index() as u64 / 4 + u64::from(cells))?;
                 self.parameter_types.insert(declared, global.ty);
                 Place::whole(Storage::Parameter(declared), global.ty)
             }

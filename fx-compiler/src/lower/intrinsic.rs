@@ -6,13 +6,18 @@ use fx_ir::shader::{Builder, Op, Value, Vector};
 use fx_parser::Span;
 use smallvec::smallvec;
 
+use super::exponential::hyperbolic;
 use super::matrix::Matrix;
+use super::operator::shortcut;
 use super::storage::vector;
 use super::{Cells, Lowered, Lowering, Stop};
 use crate::hlsl::{ExpressionId, ExpressionList, Intrinsic, Numeric, Scalar, Slot, Type};
 
 /// Just over 255, so that a byte that was stored as a fraction comes back whole.
 const BYTE_SCALE: f64 = 255.001_953;
+
+/// What each value in a formula counts as: the steps that it would take with operators.
+const STEPS_OF_A_VALUE: u64 = 4;
 
 impl Lowering<'_, '_> {
     pub(super) fn intrinsic(
@@ -29,7 +34,10 @@ impl Lowering<'_, '_> {
                 *operand = self.expression(argument)?;
             }
         }
-        self.apply(intrinsic, &operands, arguments, ty, span)
+        let size = self.builder.size();
+        let cells = self.apply(intrinsic, &operands, arguments, ty, span)?;
+        self.spend(STEPS_OF_A_VALUE * (self.builder.size() - size) as u64)?;
+        Ok(cells)
     }
 
     fn apply(
@@ -109,10 +117,8 @@ impl Lowering<'_, '_> {
             Atan2 => builder.map(Op::Atan2, &[x, y]),
             Ceil => ceil(builder, x),
             Clamp => builder.clamp(x, y, z),
-            ColorToBytes => {
-                let scaled = builder.multiply(x.swizzle(&[2, 1, 0, 3]), BYTE_SCALE);
-                builder.floor(scaled)
-            }
+            // Microsoft's compiler does not round these, since they come from bytes.
+            ColorToBytes => builder.multiply(x.swizzle(&[2, 1, 0, 3]), BYTE_SCALE),
             Cos => builder.cos(x),
             Cosh | Sinh | Tanh => hyperbolic(builder, intrinsic, x),
             Cross => builder.cross(x, y),
@@ -125,8 +131,11 @@ impl Lowering<'_, '_> {
             }
             Dot => builder.dot(x, y).into(),
             Dst => [Builder::ONE, builder.multiply(x[1], y[1])[0], x[2], y[3]].into(),
-            Exp => exp(builder, x),
-            Exp2 => builder.exp2(x),
+            Exp => {
+                let exponent = builder.multiply(x, LOG2_E);
+                self.exp2(exponent)
+            }
+            Exp2 => self.exp2(x),
             FaceForward => {
                 let along = builder.dot(y, z);
                 let (faces, opposite) = (builder.less(along, 0.0), builder.negate(x));
@@ -159,13 +168,16 @@ impl Lowering<'_, '_> {
             }
             Length if x.len() == 1 => builder.abs(x),
             Length => builder.length(x).into(),
-            Lerp => builder.lerp(x, y, z),
+            Lerp => {
+                let mixed = builder.lerp(x, y, z);
+                shortcut(mixed, |at| (x[at] == y[at] || z[at] == Builder::ONE).then_some(y[at]))
+            }
             Lit => builder.lit(x[0], y[0], z[0]),
             Log | Log10 => {
-                let binary = builder.log2(x);
-                builder.multiply(binary, if intrinsic == Log { LN_2 } else { LOG10_2 })
+                let binary = self.log2(x);
+                self.builder.multiply(binary, if intrinsic == Log { LN_2 } else { LOG10_2 })
             }
-            Log2 => builder.log2(x),
+            Log2 => self.log2(x),
             Mad => builder.multiply_add(x, y, z),
             Max => builder.max(x, y),
             Min => builder.min(x, y),
@@ -173,7 +185,7 @@ impl Lowering<'_, '_> {
             Noise => builder.noise(x).into(),
             Normalize if x.len() == 1 => builder.sign(x),
             Normalize => builder.normalize(x),
-            Pow => power(builder, x, y),
+            Pow => self.power(x, y),
             Radians => builder.multiply(x, PI / 180.0),
             Rcp => builder.reciprocal(x),
             Reflect => builder.reflect(x, y),
@@ -211,57 +223,6 @@ pub(super) fn ceil(builder: &mut Builder, x: Vector) -> Vector {
     let opposite = builder.negate(x);
     let floor = builder.floor(opposite);
     builder.negate(floor)
-}
-
-fn exp(builder: &mut Builder, x: Vector) -> Vector {
-    let exponent = builder.multiply(x, LOG2_E);
-    builder.exp2(exponent)
-}
-
-fn hyperbolic(builder: &mut Builder, intrinsic: Intrinsic, x: Vector) -> Vector {
-    let exponent = builder.multiply(x, LOG2_E);
-    let opposite = builder.negate(exponent);
-    let (growing, shrinking) = (builder.exp2(exponent), builder.exp2(opposite));
-    let (sum, difference) = (builder.add(growing, shrinking), builder.subtract(growing, shrinking));
-    match intrinsic {
-        Intrinsic::Cosh => builder.multiply(sum, 0.5),
-        Intrinsic::Sinh => builder.multiply(difference, 0.5),
-        _ => builder.divide(difference, sum),
-    }
-}
-
-/// `pow`. A constant whole power is multiplied out where that is as cheap, and then an odd one keeps the base's sign.
-fn power(builder: &mut Builder, base: Vector, exponent: Vector) -> Vector {
-    let constants: Option<Vec<f64>> = base.iter().chain(&*exponent).map(|&cell| builder.constant(cell)).collect();
-    if let Some(numbers) = constants {
-        let (bases, exponents) = numbers.split_at(base.len());
-        let power = |(&x, &y): (&f64, &f64)| if y.fract() == 0.0 { x.powf(y) } else { x.abs().powf(y) };
-        return bases.iter().zip(exponents).map(|pair| builder.number(power(pair))).collect();
-    }
-    let shared = builder.constant(exponent[0]).filter(|_| exponent.iter().all(|&cell| cell == exponent[0]));
-    match shared {
-        Some(0.5) => builder.sqrt(base),
-        Some(-0.5) => builder.inverse_sqrt(base),
-        Some(-1.0) => builder.reciprocal(base),
-        Some(whole @ 1.0..=1024.0)
-            if whole.fract() == 0.0 && multiplications(whole as u32) <= 3 * base.len() as u32 =>
-        {
-            let (mut product, mut square, mut rest) = (Vector::from(Builder::ONE), base, whole as u32);
-            while rest > 1 {
-                if rest % 2 == 1 {
-                    product = builder.multiply(product, square);
-                }
-                (square, rest) = (builder.multiply(square, square), rest / 2);
-            }
-            builder.multiply(product, square)
-        }
-        _ => builder.pow(base, exponent),
-    }
-}
-
-/// How many products it takes to raise a number to this power by squaring.
-fn multiplications(power: u32) -> u32 {
-    power.ilog2() + power.count_ones() - 1
 }
 
 fn refract(builder: &mut Builder, incident: Vector, normal: Vector, ratio: Value) -> Vector {

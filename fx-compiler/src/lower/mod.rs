@@ -7,19 +7,21 @@ mod call;
 mod convert;
 mod count;
 mod entry;
+mod exponential;
 mod expression;
 mod globals;
 mod interface;
 mod intrinsic;
 mod loops;
 mod matrix;
+mod operator;
 mod place;
 mod samplers;
 mod statement;
 mod storage;
 mod texture;
 
-use fx_ir::shader::{Builder, Function, Profile, UniformId, Value, Variable};
+use fx_ir::shader::{Builder, Function, Profile, UniformId, Value, Variable, Vector};
 use fx_parser::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -72,6 +74,10 @@ struct Lowering<'a, 's> {
     /// The cells of [`Storage::Variables`](storage::Storage::Variables), each a component of a variable.
     slots: Vec<(Variable, u8)>,
     subscripts: Vec<Subscript>,
+    /// The four components of each input register.
+    inputs: Vec<Vector>,
+    /// The exponent behind each value that is a power of two.
+    exponents: FxHashMap<Value, Value>,
     /// The locals of all the calls that are open.
     locals: Vec<Option<Place>>,
     frames: Vec<call::Frame>,
@@ -121,6 +127,8 @@ fn run<T>(
             values: Vec::new(),
             slots: Vec::new(),
             subscripts: Vec::new(),
+            inputs: Vec::new(),
+            exponents: FxHashMap::default(),
             locals: Vec::new(),
             frames: Vec::new(),
             globals: FxHashMap::default(),

@@ -94,7 +94,13 @@ impl Lowering<'_, '_> {
             ReadForm::Gradient => Level::Gradient(spread(across), spread(down)),
         };
         let divisor = (read.form == ReadForm::Projected).then(|| point[3]);
-        let sample = Sample { sampler, coordinates: spread(point), divisor, level };
+        // Microsoft's compiler hands on a whole input register, which shows if the texture is not a line after all.
+        let coordinates = match self.inputs.iter().find(|input| *point == input[..1]) {
+            Some(input) => input.first_n(2),
+            None if point.len() == 1 => spread(point),
+            None => point.first_n(3),
+        };
+        let sample = Sample { sampler, coordinates, divisor, level };
         self.firsts.sample.get_or_insert(span);
         if Operation::Sample(sample).takes_derivative() {
             self.firsts.derivative.get_or_insert(span);

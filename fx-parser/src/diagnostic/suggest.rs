@@ -2,6 +2,8 @@
 
 /// Comparing takes time quadratic in the length, and nobody types a longer name.
 const LONGEST_NAME: usize = 128;
+/// Roughly the pairs of characters that one search compares, however many names are declared.
+const MOST_WORK: usize = 1 << 22;
 
 /// The candidate that `name` is most likely a misspelling of, if any is close. Letter case counts least.
 pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
@@ -13,6 +15,7 @@ pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str
     candidates
         .into_iter()
         .filter(|&candidate| candidate != name && candidate.len().abs_diff(name.len()) <= most_edits)
+        .take(MOST_WORK / (name.len() + 16).pow(2))
         .map(|candidate| (strsim::osa_distance(&lowercase, &candidate.to_lowercase()), candidate))
         .filter(|&(edits, _)| edits <= most_edits)
         .min_by_key(|&(edits, candidate)| (edits, strsim::osa_distance(name, candidate), candidate))

@@ -73,7 +73,18 @@ impl fmt::Display for Encoding {
 /// assert_eq!(fx_parser::decode(b"Intensit\xe4t", None), "Intensität");
 /// ```
 pub fn decode(bytes: &[u8], chosen: Option<Encoding>) -> Cow<'_, str> {
-    Encoding::of(bytes, chosen).0.decode_with_bom_removal(bytes).0
+    let encoding = Encoding::of(bytes, chosen);
+    match encoding.0.decode_with_bom_removal(bytes) {
+        (_, true) if encoding == Encoding::UTF_8 => with_stray_bytes(bytes).into(),
+        (text, _) => text,
+    }
+}
+
+/// Decodes UTF-8, and takes what is not UTF-8 for Windows-1252.
+fn with_stray_bytes(bytes: &[u8]) -> String {
+    let chunks = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).utf8_chunks();
+    let strays = |bytes| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    chunks.flat_map(|chunk| [chunk.valid().into(), strays(chunk.invalid())]).collect()
 }
 
 /// Decodes a file, and brings it to the form that the lexer expects.

@@ -15,9 +15,19 @@ pub(super) fn guess(bytes: &[u8]) -> &'static Encoding {
     match bytes {
         [1..=0x7f, 0, ..] => UTF_16LE,
         [0, 1..=0x7f, ..] => UTF_16BE,
-        _ if Encoding::utf8_valid_up_to(bytes) == bytes.len() => UTF_8,
+        _ if Encoding::utf8_valid_up_to(bytes) == bytes.len() || is_mostly_utf8(bytes) => UTF_8,
         _ => legacy_encoding(&sample(bytes)),
     }
+}
+
+/// Whether a UTF-8 file has a few stray bytes, as after pasting a line from another. In a code page, most would be.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (mut characters, mut strays) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        characters += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
+        strays += chunk.invalid().len();
+    }
+    characters >= 4 * strays
 }
 
 /// The first words that are not ASCII, each with a space after it.

@@ -34,6 +34,12 @@ fn unicode_is_read_with_or_without_a_mark() {
 }
 
 #[test]
+fn a_stray_byte_does_not_spoil_utf8() {
+    let clean = effect("Größe");
+    assert_same(&[b"string C = \"\xa9\";", clean.as_bytes()].concat(), &format!("string C = \"©\";{clean}"));
+}
+
+#[test]
 fn code_pages_are_told_from_a_word_or_two() {
     let rows = [
         (WINDOWS_1252, &["Intensität", "Größe", "© 2004", "45°", "don’t", "Lumière", "ação"][..]),

@@ -26,6 +26,9 @@ fn samplers_get_the_registers_of_microsofts_compiler() {
         ("sampler A : register(vs, s1) : register(ps, s3) : register(s5);", "tex2D(A, t)", "A0=s3"),
         ("sampler A, B[3];", "tex2D(A, t) + tex2D(B[1], t)", "B0=s0 B1=s1 A0=s2"),
         ("sampler A, B;", "tex2D(A, t) * 0 + tex2D(B, t)", "B0=s0"),
+        ("sampler A, B;", "lerp(tex2D(A, t), tex2D(B, t), 1)", "B0=s0"),
+        ("sampler A, B;", "lerp(t, t, tex2D(A, t)) * pow(1, tex2D(A, t)) + tex2D(B, t)", "B0=s0"),
+        ("sampler A, B;", "tex2D(A, t) - tex2D(A, t) + tex2D(B, t)", "B0=s0"),
         ("sampler A, B; static sampler Copy = B;", "tex2D(Copy, t)", "B0=s0"),
     ] {
         assert_eq!(sampler_registers(&compile(&shader(declarations, value))), expected, "{declarations} {value}");

@@ -103,6 +103,16 @@ fn increments_give_the_old_or_the_new_value() {
 }
 
 #[test]
+fn a_compound_assignment_reads_its_target_last() {
+    assert_computes("float Raise(inout float x) { return ++x; }", "a.w += Raise(a.w); return a.w;", &[10.0]);
+}
+
+#[test]
+fn a_remainder_by_a_parameter_is_that_of_microsofts_preshaders() {
+    assert_values("int Four = 4, Three = -3;", &[("float3(7 % Four, -7 % Four, 8 % Three)", &[3.0, -3.0, 1.0])]);
+}
+
+#[test]
 fn arrays_and_structs_are_values() {
     let declarations = "struct Light { float2 color; float powers[2]; };";
     let body = "Light lights[2] = { a, b }; Light copy = lights[b.w]; lights[1].powers[0] = 9;

@@ -48,6 +48,16 @@ fn a_loop_of_a_known_count_can_outlast_one_instruction() {
 }
 
 #[test]
+fn a_float_counter_counts_in_single_precision() {
+    for (header, rounds) in [("0; x < 1; x += 0.1", 10.0), ("0; x <= 0.3; x += 0.1", 4.0), ("1; x > 0; x -= 0.2", 6.0)]
+    {
+        for attribute in ["", "[loop]"] {
+            assert_computes("", &format!("int n = 0; {attribute} for (float x = {header}) n++; return n;"), &[rounds]);
+        }
+    }
+}
+
+#[test]
 fn switch_falls_through_to_a_break() {
     let declarations = "float Pick(int n) {
         float x = 0;
@@ -77,6 +87,22 @@ fn a_loop_is_unrolled_where_that_is_cheap_or_needed() {
     assert_eq!(loop_count("[loop] for (int i = 0; i < 4; i++) t *= t;", "ps_2_0"), 0);
     assert_eq!(loop_count("[loop] for (int i = 0; i < 2; i++) t = tex2D(S[i], t);", "ps_3_0"), 0);
     assert_eq!(loop_count("for (int i = 0; i < N; i++) t *= t;", "ps_3_0"), 1);
+}
+
+#[test]
+fn only_exact_steps_are_counted_ahead() {
+    let tests_each_round = |step: &str| {
+        let source = format!(
+            "float N; float4 Main(float4 t : TEXCOORD) : COLOR {{ for (float x = 0; x < N; x += {step}) t *= t; return t; }}"
+        );
+        let effect = compile(&with_pass(&source, "ps_3_0"));
+        let (function, mut is_fixed) = (&effect.programs[0].function, false);
+        function.for_each_statement(|statement| {
+            is_fixed |= matches!(statement, Statement::Repeat(repeat) if function.number(repeat.count).is_some());
+        });
+        is_fixed
+    };
+    assert_eq!(["0.25", "0.1"].map(tests_each_round), [false, true]);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use fx_ir::shader::{Op, Operation, Port};
 
-use super::machine::{A, assert_computes, assert_values, port, run};
+use super::machine::{A, assert_close, assert_computes, assert_values, port, run};
 use super::{assert_refused, compile, with_pass};
 
 #[test]
@@ -72,7 +72,7 @@ fn functions_of_vectors() {
             ("float2(all(a), all(a - 2))", &[1.0, 0.0]),
             ("float2(any(a - 2), any(a.zz - 2))", &[1.0, 0.0]),
             ("cross(a.xyz, b.xyz)", &[2.5, 7.0, 4.625]),
-            ("D3DCOLORtoUBYTE4(float4(a.x, b.y, b.w, 0))", &[255.0, 63.0, 127.0, 0.0]),
+            ("D3DCOLORtoUBYTE4(float4(a.x, b.y, b.w, 0))", &[255.002, 63.7505, 127.501, 0.0]),
             ("distance(a.zw, b.zw)", &[5.0]),
             ("dot(a, b)", &[1.125]),
             ("dst(a, b)", &[1.0, -0.375, 2.0, 1.0]),
@@ -127,7 +127,14 @@ fn whole_numbers_stay_whole_only_where_the_function_keeps_them() {
 
 #[test]
 fn a_small_odd_power_keeps_the_sign() {
-    assert_values("", &[("float2(pow(a.y, 3), pow(a.y, 2))", &[-3.375, 2.25])]);
+    assert_values("", &[("float2(pow(a.y, 3), pow(a.y, 2))", &[-3.375, 2.25]), ("pow(a.y, -3)", &[-1.0 / 3.375])]);
+}
+
+#[test]
+fn a_power_of_an_exponential_does_not_underflow() {
+    let source = "float4 Main(float x : TEXCOORD) : COLOR { return float4(pow(exp(x), 0.001), log2(exp2(x)), 0, 0); }";
+    let outputs = run(source, "ps_3_0", &[(port("TEXCOORD"), [-2000.0; 4])]);
+    assert_close(&outputs[&port("COLOR")], &[(-2f64).exp(), -2000.0, 0.0, 0.0], source);
 }
 
 #[test]

@@ -25,6 +25,8 @@ fn types_and_data_are_bounded() {
     assert_refused(&chain("struct S0 { float x; };", "struct S# { S@ a, b; };", 30), "numbers in this type");
     assert_refused(&chain("struct S0 { float x; };", "struct S# { S@ a; };", 40), "nesting of structs");
     assert_refused(&chain("", "float4 A#[65536];", 20), "numbers in variables");
+    assert_refused(&format!("namespace {} {{}}", "N".repeat(200)), "length of a namespace");
+    assert_refused(&chain("", "ps_2_0 float f();\nvs_2_0 float f();", 300), "number of overloads");
 }
 
 #[test]
@@ -34,6 +36,7 @@ fn code_that_multiplies_is_bounded() {
     let doubling = chain("float4 F0(float4 x) { return sin(x); }", "float4 F#(float4 x) { return F@(F@(x)); }", 30);
     let passes = chain("", "pass { PixelShader = compile ps_3_0 Main(#); }", 100);
     let many = format!("{doubling} float4 Main(uniform int n) : COLOR {{ return F8(n); }} technique {{ {passes} }}");
+    let (members, defaults) = (chain("", "float m#;", 1000), chain("", "int a# = 0,", 1000));
     for (source, words) in [
         (shader(&doubling, "t = F30(t);"), "steps in this code"),
         (
@@ -41,6 +44,9 @@ fn code_that_multiplies_is_bounded() {
             "steps in this code",
         ),
         (many, "steps in the effect"),
+        (shader("float4 Bones[20000];", "t = Bones[t.x];"), "steps in this code"),
+        (format!("struct S {{ {members} }}; void f(S s) {{ {} }}", "s.m1;".repeat(2000)), "steps in the effect"),
+        (format!("void f({defaults} int z = 0) {{}} void g() {{ {} }}", "f();".repeat(200)), "steps in the effect"),
     ] {
         let failure = try_compile(&source, &options).unwrap_err();
         assert!(failure.reports.iter().any(|report| report.message.contains(words)), "{failure}");

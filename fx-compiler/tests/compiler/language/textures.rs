@@ -39,6 +39,18 @@ fn each_form_passes_its_coordinates_and_level() {
     }
 }
 
+#[test]
+fn a_line_is_read_with_the_whole_input_register() {
+    for (value, y) in [("tex1D(S, t.x)", 0.25), ("tex1D(S, t.x * 2)", 1.0), ("tex1Dlod(S, t)", 0.25)] {
+        let source = format!("sampler S; float4 Main(float4 t : TEXCOORD) : COLOR {{ return {value}; }}");
+        assert_eq!(
+            run(&source, "ps_3_0", &[(port("TEXCOORD"), [0.5, 0.25, 0.0, 1.0])])[&port("COLOR")][1],
+            y,
+            "{value}"
+        );
+    }
+}
+
 fn reading(declarations: &str, value: &str) -> String {
     with_pass(&format!("{declarations} float4 Main(float4 t : TEXCOORD) : COLOR {{ return {value}; }}"), "ps_2_0")
 }
