@@ -102,13 +102,14 @@ impl Expansion {
         if count > u32::from(self.target.limits.constants) || builder.size() > MOST_VALUES {
             return None;
         }
-        let indices: Vec<f64> = (0..count).map(|element| f64::from(element) - f64::from(before)).collect();
+        // The last is past the end, and reads as zeros.
+        let indices: Vec<f64> = (0..=count).map(|element| f64::from(element) - f64::from(before)).collect();
         let mut chosen = Vector::splat(Builder::ZERO, lookup.used_cells().len());
         for indices in indices.chunks(Vector::CAPACITY) {
             let indices = builder.numbers(indices);
-            for (index, is_chosen) in indices.into_iter().zip(builder.equal(lookup.index, indices)) {
+            for (index, is_reached) in indices.into_iter().zip(builder.greater_equal(lookup.index, indices)) {
                 let element = builder.lookup(lookup.uniform, index, lookup.stride, lookup.used_cells());
-                chosen = builder.select(is_chosen, element, chosen);
+                chosen = builder.select(is_reached, element, chosen);
             }
         }
         Some(chosen)

@@ -67,3 +67,11 @@ fn a_constant_array_can_be_indexed() {
         Written::new(&main_of(profile, globals, "return Corners[a.w].xyxy * b;"), profile);
     }
 }
+
+#[test]
+fn a_pixel_shader_reads_zeros_outside_an_array() {
+    for index in ["a.w * 2", "a.y * 2", "D3DCOLORtoUBYTE4(2 / 255.0 * b.w).x"] {
+        let body = format!("return Pair[{index}] + 1;");
+        Written::new(&main_of("ps_2_0", "float Pair[3] = { 5, 6, 7 };", &body), "ps_2_0");
+    }
+}
