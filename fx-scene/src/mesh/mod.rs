@@ -217,6 +217,12 @@ impl MeshData {
         self.transform(Mat4::from_scale(Vec3::splat(radius.recip())) * Mat4::from_translation(-center));
     }
 
+    /// Makes its textures repeat this many times as often.
+    pub(crate) fn repeat_texture(&mut self, times: f32) {
+        let sets = self.attributes.iter_mut().filter(|attribute| attribute.semantic.usage == Usage::TexCoord);
+        sets.flat_map(|set| &mut set.values).for_each(|value| *value *= Vec4::new(times, times, 1.0, 1.0));
+    }
+
     fn positions(&self) -> impl Iterator<Item = Vec3> {
         self.values(POSITION).unwrap_or_default().iter().map(|position| position.truncate())
     }

@@ -23,8 +23,9 @@ pub(super) struct Drawing<'a> {
     pub(super) stage: &'a Stage,
     pub(super) targets: &'a [Target],
     pub(super) quad: &'a Mesh,
-    /// With the name of every target.
-    pub(super) observer: Option<(Observe<'a>, Vec<(Arc<str>, TextureHandle)>)>,
+    pub(super) observe: Option<Observe<'a>>,
+    /// Every target, if there is an observer to name them to.
+    pub(super) names: Vec<(Arc<str>, TextureHandle)>,
     /// Post effects that each draw what is beneath them twice would take exponential time.
     pub(super) passes_left: usize,
 }
@@ -221,7 +222,7 @@ impl Drawing<'_> {
     }
 
     pub(super) fn observe(&mut self, device: &mut Device, effect: &Path, technique: &str, pass: &str) {
-        let Some((observe, names)) = &mut self.observer else { return };
+        let Self { observe: Some(observe), names, .. } = self else { return };
         let bound = device.state().targets().colors.into_iter().flatten();
         let targets: Vec<_> =
             bound.filter_map(|surface| names.iter().find(|row| row.1 == surface.texture).cloned()).collect();

@@ -14,7 +14,7 @@ use crate::{Assets, Error, Mesh, MeshData, Result, Shape};
 
 #[derive(Debug)]
 pub(super) struct Model {
-    data: MeshData,
+    pub(super) data: MeshData,
     /// Whether its vertex colours, if it has any, are its own and not made for a shader.
     pub(super) has_colors: bool,
     /// Each subset's diffuse map.

@@ -143,6 +143,7 @@ impl Scene {
         } else {
             if stage.models.len() == 1 {
                 stage.models.extend(PROPS.map(|prop| Model::of_shape(prop.0)));
+                stage.models[1].data.repeat_texture(8.0);
             }
             let has_own_look = stage.models[0].has_materials();
             let middle = Object::new(0, Mat4::IDENTITY, (!has_own_look).then_some(Vec4::new(0.95, 0.32, 0.2, 1.0)));

@@ -115,9 +115,11 @@ impl Scene {
         self.frame.set_lights(device)?;
 
         let quad = self.assets.quad(device)?;
-        let observer = observe.map(|observe| (observe as Observe, self.targets()));
+        let names = if observe.is_some() { self.targets() } else { Vec::new() };
+        let observe = observe.map(|observe| observe as Observe);
         let passes_left = self.assets.limits().script_steps;
-        let mut drawing = Drawing { stage: &self.stage, targets: &self.targets, quad: &quad, observer, passes_left };
+        let mut drawing =
+            Drawing { stage: &self.stage, targets: &self.targets, quad: &quad, observe, names, passes_left };
         let mut all = Layer { passes: &self.stage.passes, effects: &mut self.effects, has_background: true };
         drawing.layer(device, &self.frame, &mut all).map(|()| output)
     }

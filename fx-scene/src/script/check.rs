@@ -146,6 +146,10 @@ impl<'a> Checker<'a> {
             (Verb::ColorTarget, _) => Command::ColorTarget(self.slot(name)?.unwrap_or(0), self.texture(word)?),
             (Verb::DepthTarget, _) => Command::DepthTarget(self.texture(word)?),
             (Verb::ClearValue(part), _) if is_empty => Command::ClearValue(part, None),
+            (Verb::ClearValue(_), _) if self.find(word).is_none() => {
+                let report = Report::warning(format!("there is no parameter `{text}`, so the clear value stays"));
+                self.skip(word, report.suggest(text, self.parameter_names()))
+            }
             (Verb::ClearValue(part), _) => Command::ClearValue(part, Some(self.number(word)?)),
             (Verb::Clear, _) => match (keyword(split_number(text).0, PARTS), self.slot(word)?) {
                 (Some(Part::Color), Some(slot)) => Command::ClearTarget(slot),

@@ -67,6 +67,13 @@ pub(crate) enum Command {
     Nothing,
 }
 
+impl Command {
+    /// The commands that it chooses among, or else itself.
+    pub(super) fn alternatives(&self) -> &[Self] {
+        if let Self::Choice(_, options) = self { options } else { std::slice::from_ref(self) }
+    }
+}
+
 /// A parameter that picks an option: a bool the first or the second, and a number by its index.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Selector {

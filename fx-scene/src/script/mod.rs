@@ -89,12 +89,18 @@ impl Scripts {
         let mut techniques = Vec::new();
         for (index, technique) in effect.techniques.iter().enumerate() {
             let own = checker.script(Owner::Technique(index), &technique.annotations)?;
-            let passes = technique.passes.iter().enumerate().map(|(number, pass)| {
-                let script = checker.script(Owner::Pass(index, number), &pass.annotations)?;
-                Ok(script.unwrap_or_else(|| vec![Command::Draw(Geometry::Own)]))
-            });
-            let passes: Vec<_> = passes.collect::<Result<_>>()?;
-            let own = own.unwrap_or_else(|| (0..passes.len()).map(Command::Pass).collect());
+            let own = own.unwrap_or_else(|| (0..technique.passes.len()).map(Command::Pass).collect());
+            // Authors leave passes that no longer run, with scripts that name what is gone. Those are not read.
+            let mut passes = vec![None; technique.passes.len()];
+            for command in own.iter().flat_map(Command::alternatives) {
+                if let Command::Pass(pass) = *command
+                    && passes[pass].is_none()
+                {
+                    let script = checker.script(Owner::Pass(index, pass), &technique.passes[pass].annotations)?;
+                    passes[pass] = Some(script.unwrap_or_else(|| vec![Command::Draw(Geometry::Own)]));
+                }
+            }
+            let passes = passes.into_iter().map(Option::unwrap_or_default).collect();
             techniques.push(TechniqueScripts { own, passes });
         }
 
@@ -121,10 +127,7 @@ impl Scripts {
     pub(crate) fn commands(&self, technique: Option<usize>) -> impl Iterator<Item = &Command> {
         let techniques = technique.map_or(&self.techniques[..], |index| &self.techniques[index..=index]);
         let local = techniques.iter().flat_map(|scripts| scripts.own.iter().chain(scripts.passes.iter().flatten()));
-        self.global.iter().chain(local).flat_map(|command| match command {
-            Command::Choice(_, options) => options,
-            single => std::slice::from_ref(single),
-        })
+        self.global.iter().chain(local).flat_map(Command::alternatives)
     }
 
     /// The textures that are drawn to, each with whether that is as depth.

@@ -81,7 +81,7 @@ impl Role {
         let edge = match (self, kind) {
             (Self::White | Self::Grey | Self::Black, _) => 1,
             (_, TextureKind::Volume) => 32,
-            (Self::Diffuse | Self::Normal | Self::Height | Self::Floor, TextureKind::Flat) => 128,
+            (Self::Diffuse | Self::Normal | Self::Height, TextureKind::Flat) => 128,
             _ => 64,
         };
         TextureData::from_fn(kind, TextureFormat::A8B8G8R8, [edge; 3], |at| self.color(kind, at)).with_mipmaps()
@@ -107,7 +107,7 @@ impl Role {
             Self::White => Vec4::ONE,
             Self::Grey => vec3(0.5, 0.5, 0.5).extend(1.0),
             Self::Black => Vec4::W,
-            Self::Floor => Vec3::splat([0.72, 0.5][(flat * 8.0).as_uvec2().element_sum() as usize % 2]).extend(1.0),
+            Self::Floor => Vec3::splat([0.72, 0.5][(flat * 2.0).as_uvec2().element_sum() as usize % 2]).extend(1.0),
         }
     }
 }

@@ -112,6 +112,18 @@ fn binary_and_compressed_x_read_as_text_does() {
 }
 
 #[test]
+fn a_frame_can_place_the_mesh_of_another_file() {
+    let scene = br#"xof 0303txt 0032 Frame { FrameMeshName { 0; "part.x"; } FrameMeshName { 0; "a.x"; }
+        Frame { FrameTransformMatrix { 1,0,0,0, 0,1,0,0, 0,0,1,0, 0,0,5,1;; } FrameMeshName { 0; "part.x"; } } }"#;
+    let files = in_memory(&[("a.x", scene), ("part.x", &binary_x())]);
+    let mesh = MeshData::load(Path::new("a.x"), &files, &Limits::default()).unwrap();
+    assert_eq!(
+        values(&mesh, "POSITION").iter().map(|position| position.z).collect::<Vec<_>>(),
+        [1., 1., 1., 6., 6., 6.]
+    );
+}
+
+#[test]
 fn a_vertex_is_repeated_for_each_of_its_normals() {
     let text = "xof 0303txt 0032 Mesh { 3; 0;0;0;, 1;0;0;, 0;1;0;; 2; 3;0,1,2;, 3;2,1,0;;
         MeshNormals { 2; 0;0;1;, 0;0;-1;; 2; 3;0,0,0;, 3;1,1,1;; } }";

@@ -2,7 +2,7 @@
 
 use fx_scene::Limits;
 
-use crate::rig::{RED, Rig, report, underlined};
+use crate::rig::{BLACK, RED, Rig, report, underlined};
 
 fn effect(technique: &str, pass: &str) -> String {
     format!(
@@ -43,7 +43,7 @@ fn errors_point_into_the_string() {
 
 #[test]
 fn an_error_names_the_file_and_the_script() {
-    let report = report(Rig::try_open(&[("a.fx", &effect("", "Clear=Depth; ClearSetColor=Tint;"))]));
+    let report = report(Rig::try_open(&[("a.fx", &effect("", "Clear=Depth;  LoopGetIndex=Tint;"))]));
     assert_eq!(report.one_line(), "a.fx (Script of pass Main.Blur)(1,28): error: there is no parameter `Tint`");
 }
 
@@ -53,6 +53,13 @@ fn unknown_commands_are_skipped_with_a_warning() {
         Rig::effect(&effect("ClearDepth=Color; Clear=Everything; Hint=fast; ScriptSignature=color; Pass=Blur", ""));
     let expected = "`ClearDepth` is not a script command, and is skipped\n`Everything` is nothing that can be cleared, and is skipped\n";
     assert_eq!((rig.color(), &*rig.messages()), (RED, expected));
+}
+
+#[test]
+fn mistakes_that_cannot_stop_the_drawing_do_not_stop_the_loading() {
+    let mut rig = Rig::effect(&effect("ClearSetColor=Gone; Pass=Blur", ""));
+    assert_eq!((rig.color(), &*rig.messages()), (RED, "there is no parameter `Gone`, so the clear value stays\n"));
+    assert_eq!(Rig::effect(&effect("Clear=Color", "RenderColorTarget0=Gone;")).color(), BLACK);
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod frames;
 use std::path::Path;
 use std::sync::Arc;
 
+use fx_ir::resource::TextureFormat;
 use fx_runtime::{Device, TextureHandle};
 use fx_scene::{Assets, DiskAssets, Limits, Scene, TextureData};
 use image::RgbaImage;
@@ -40,10 +41,13 @@ pub(crate) fn stop(error: fx_scene::Error) -> Stop {
     }
 }
 
-/// The first level of a texture as a picture. Faces and slices follow each other downward.
+/// The first level of a texture as a picture. Faces and slices follow each other downward, and a lone red is grey.
 pub(crate) fn read_picture(device: &mut Device, texture: TextureHandle) -> Outcome<RgbaImage> {
     let data = TextureData::download(device, texture)?;
-    let (width, bytes) = (data.extent()[0], data.to_rgba8());
+    let (width, mut bytes) = (data.extent()[0], data.to_rgba8());
+    if matches!(data.format(), TextureFormat::R16F | TextureFormat::R32F) {
+        bytes.as_chunks_mut().0.iter_mut().for_each(|[red, green, blue, _]| (*green, *blue) = (*red, *red));
+    }
     let height = (bytes.len() / 4) as u32 / width;
     RgbaImage::from_raw(width, height, bytes).ok_or_else(|| Stop::fault("the texture is not a picture"))
 }
