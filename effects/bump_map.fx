@@ -1,7 +1,8 @@
 // Bump mapping: a smooth ball that looks woven.
 //
 // A normal map says which way the surface would face at each texel if it really had the bumps. Its directions are in
-// tangent space, where x and y run along the texture's u and v and z points out of the surface, so one map fits any mesh.
+// tangent space, where x and y run along the texture's u and v and z points out of the surface, so one map fits any
+// mesh.
 
 #include "include/studio.fxh"
 
@@ -11,7 +12,7 @@ int BCLR = 0xFF16151A;
 float3 WarpColor PICKER("Warp") = { 0.95, 0.66, 0.3 };
 float3 WeftColor PICKER("Weft") = { 0.1, 0.5, 0.55 };
 float Bumpiness SLIDER("Bumpiness", 0, 2) = 1;
-float Repeats < string UIName = "Repeats"; string UIWidget = "slider"; float UIMin = 1; float UIMax = 12; float UIStep = 1; > = 6;
+int Repeats SLIDER("Repeats", 1, 12) = 6;
 
 // The heights of the strands that run down and across. A tile holds two of each, which dive under one another.
 float2 Strands(float2 uv)
@@ -55,7 +56,9 @@ Surface PlaceFrame(Vertex vertex, float3 tangent : TANGENT, float3 binormal : BI
 {
     Surface surface = PlaceVertex(vertex);
     surface.UV *= Repeats;
-    frame = float3x3(normalize(mul(tangent, (float3x3)World)), normalize(mul(binormal, (float3x3)World)), surface.Normal);
+    frame[0] = normalize(mul(tangent, (float3x3)World));
+    frame[1] = normalize(mul(binormal, (float3x3)World));
+    frame[2] = surface.Normal;
     return surface;
 }
 

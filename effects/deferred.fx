@@ -54,7 +54,8 @@ float4 AddLight(float2 uv : TEXCOORD0, float3 ray : TEXCOORD1) : COLOR
     float away = distance(LampPlace, place.xyz);
     float3 toLamp = (LampPlace - place.xyz) / away;
     float falloff = saturate(1 - away / Range) / (0.25 + away * away);
-    float3 light = (tex2D(Colors, uv).rgb + 2 * Highlight(normal, toLamp, -ray, 60)) * saturate(dot(normal, toLamp)) * falloff;
+    float3 response = tex2D(Colors, uv).rgb + 2 * Highlight(normal, toLamp, -ray, 60);
+    float3 light = response * saturate(dot(normal, toLamp)) * falloff;
 
     // The lamp itself shows where the line of sight passes close to it before meeting a surface.
     float along = dot(LampPlace - Eye, ray);

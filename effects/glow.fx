@@ -154,7 +154,8 @@ struct LitVertex
 LitVertex LightVertex(Vertex vertex, uniform bool isHull)
 {
     Surface surface = Place(vertex, isHull ? Thickness : 0);
-    LitVertex result = { surface.Position, isHull ? Halo(surface.Normal, surface.ToEye) : Daylight(surface.Normal), surface.UV };
+    float3 color = isHull ? Halo(surface.Normal, surface.ToEye) : Daylight(surface.Normal);
+    LitVertex result = { surface.Position, color, surface.UV };
     return result;
 }
 

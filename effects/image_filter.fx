@@ -34,10 +34,25 @@ float Brightness(float3 color)
     return dot(color, float3(0.3, 0.59, 0.11));
 }
 
-float4 Blurred(float2 uv : TEXCOORD0) : COLOR { return float4(Convolve(uv, Gaussian), 1); }
-float4 Sharpened(float2 uv : TEXCOORD0) : COLOR { return float4(Convolve(uv, Unsharp), 1); }
-float4 Embossed(float2 uv : TEXCOORD0) : COLOR { return float4((float3)(0.55 + Brightness(Convolve(uv, Diagonal))), 1); }
-float4 Toned(float2 uv : TEXCOORD0) : COLOR { return float4(pow(abs(Brightness(tex2D(Scene, uv).rgb)), float3(0.6, 0.8, 1.15)), 1); }
+float4 Blurred(float2 uv : TEXCOORD0) : COLOR
+{
+    return float4(Convolve(uv, Gaussian), 1);
+}
+
+float4 Sharpened(float2 uv : TEXCOORD0) : COLOR
+{
+    return float4(Convolve(uv, Unsharp), 1);
+}
+
+float4 Embossed(float2 uv : TEXCOORD0) : COLOR
+{
+    return float4((float3)(0.55 + Brightness(Convolve(uv, Diagonal))), 1);
+}
+
+float4 Toned(float2 uv : TEXCOORD0) : COLOR
+{
+    return float4(pow(abs(Brightness(tex2D(Scene, uv).rgb)), float3(0.6, 0.8, 1.15)), 1);
+}
 
 // How steeply each colour changes, whichever way.
 float4 Outlined(float2 uv : TEXCOORD0) : COLOR

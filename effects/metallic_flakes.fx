@@ -21,7 +21,9 @@ float4 PaintFlakes(float3 at : POSITION) : COLOR
     return float4(Random(at), Random(at + 1), Random(at + 2), 1);
 }
 
-texture FlakeTexture < string ResourceType = "3D"; string Function = "PaintFlakes"; float3 Dimensions = { 32, 32, 32 }; >;
+texture FlakeTexture <
+    string ResourceType = "3D"; string Function = "PaintFlakes"; float3 Dimensions = { 32, 32, 32 };
+>;
 sampler Flakes = sampler_state { Texture = <FlakeTexture>; SMOOTH; };
 
 float4 Shade(Surface surface) : COLOR

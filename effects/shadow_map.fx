@@ -14,7 +14,9 @@ float3 AmbientLight PICKER("Ambient") = { 0.2, 0.22, 0.3 };
 float FloorHeight SLIDER("Floor height", -2, 0) = -0.85;
 
 texture ShadowTarget : RENDERCOLORTARGET < float2 Dimensions = { SHADOW_SIZE, SHADOW_SIZE }; string Format = "R32F"; >;
-texture ShadowDepth : RENDERDEPTHSTENCILTARGET < float2 Dimensions = { SHADOW_SIZE, SHADOW_SIZE }; string Format = "D24S8"; >;
+texture ShadowDepth : RENDERDEPTHSTENCILTARGET <
+    float2 Dimensions = { SHADOW_SIZE, SHADOW_SIZE }; string Format = "D24S8";
+>;
 sampler Shadows = sampler_state { Texture = <ShadowTarget>; CLAMPED; };
 
 float4 Light(float3 color, float gloss, float3 place, float3 normal)

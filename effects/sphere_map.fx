@@ -1,7 +1,8 @@
 // Sphere mapping: chrome for the price of one texture lookup.
 //
 // A picture of a mirrored ball shows what a surface reflects for every direction that it can face. So a normal, as the
-// camera sees it, is all the texture coordinate that is needed. The catch is that the surroundings turn with the camera.
+// camera sees it, is all the texture coordinate that is needed. The catch is that the surroundings turn with the
+// camera.
 
 #include "include/common.fxh"
 #include "include/noise.fxh"

@@ -38,7 +38,8 @@ float4 Shade(Surface surface) : COLOR
 
     // Paint scatters light in its own colour, and mirrors a little in white. Metal only mirrors, in its own colour.
     float3 paint = color * (lamp + float3(0.05, 0.06, 0.09) * (1 + 0.6 * normal.y));
-    float3 metal = color * (0.6 * Studio(reflect(-toEye, normal)) + lamp * (0.15 + Highlight(normal, toLight, toEye, 12)));
+    float sheen = 0.15 + Highlight(normal, toLight, toEye, 12);
+    float3 metal = color * (0.6 * Studio(reflect(-toEye, normal)) + lamp * sheen);
     float3 light = lerp(paint, metal, Metal);
     light = lerp(light, Varnish(light, normal, toEye), Polish) + Glow * color;
 

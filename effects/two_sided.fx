@@ -22,7 +22,8 @@ float4 ShadeEitherSide(Surface surface, float face : VFACE) : COLOR
 }
 
 void LightOneSide(
-    Vertex vertex, uniform float side, out float4 position : POSITION, out float4 color : COLOR, out float2 uv : TEXCOORD0)
+    Vertex vertex, uniform float side,
+    out float4 position : POSITION, out float4 color : COLOR, out float2 uv : TEXCOORD0)
 {
     Surface surface = PlaceVertex(vertex);
     position = surface.Position;

@@ -25,12 +25,14 @@ float4x4 Hinge(float joint, float angle)
     return float4x4(c, s, 0, 0,   -s, c, 0, 0,   0, 0, 1, 0,   joint * (1 - c), -joint * s, 0, 1);
 }
 
-// A bone turns about its own joint, and then goes wherever its parent goes. None of this depends on the vertex, so it
-// runs once on the CPU, as a preshader.
+// A bone turns about its own joint, and then goes wherever its parent goes; the second is the root. None of this
+// depends on the vertex, so it runs once on the CPU, as a preshader.
 static float3 Angles = Bend * sin(Time * 2 + float3(1.4, 2.9, 1.6));
 static float4x4 Second = Hinge(0, -0.5 * Angles.y - 0.3 * Angles.x);
 static float4x4 Third = mul(Hinge(Joints.y, Angles.y), Second);
-static float4x4 Bones[BONES] = { mul(Hinge(Joints.x, Angles.x), Second), Second, Third, mul(Hinge(Joints.z, Angles.z), Third) };
+static float4x4 First = mul(Hinge(Joints.x, Angles.x), Second);
+static float4x4 Fourth = mul(Hinge(Joints.z, Angles.z), Third);
+static float4x4 Bones[BONES] = { First, Second, Third, Fourth };
 
 Surface Skin(Vertex vertex, out float3 color : TEXCOORD4)
 {

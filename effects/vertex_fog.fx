@@ -32,7 +32,8 @@ void Raise(inout float4 position : POSITION, out float4 color : COLOR, out float
 
     // The slope toward two nearby points gives the normal.
     const float Step = 0.3;
-    float3 normal = normalize(float3(height - Height(at + float2(Step, 0)), Step, height - Height(at + float2(0, Step))));
+    float2 fall = height - float2(Height(at + float2(Step, 0)), Height(at + float2(0, Step)));
+    float3 normal = normalize(float3(fall.x, Step, fall.y));
     float3 ground = lerp(float3(0.1, 0.3, 0.33), float3(0.36, 0.36, 0.46), smoothstep(-2.4, -1, height));
     color = float4(ground * (float3(0.3, 0.36, 0.55) + LightColor * saturate(dot(normal, ToLight))), 1);
 

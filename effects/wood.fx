@@ -19,9 +19,12 @@ float4 PaintNoise(float3 at : POSITION) : COLOR
 
 // Mirroring hides the fact that the noise does not tile. Sixteen bits keep the rings from showing steps.
 texture NoiseTexture <
-    string ResourceType = "3D"; string Function = "PaintNoise"; float3 Dimensions = { 32, 32, 32 }; string Format = "L16";
+    string ResourceType = "3D"; string Function = "PaintNoise"; float3 Dimensions = { 32, 32, 32 };
+    string Format = "L16";
 >;
-sampler Noise = sampler_state { Texture = <NoiseTexture>; SMOOTH; AddressU = Mirror; AddressV = Mirror; AddressW = Mirror; };
+sampler Noise = sampler_state {
+    Texture = <NoiseTexture>; SMOOTH; AddressU = Mirror; AddressV = Mirror; AddressW = Mirror;
+};
 
 float4 Shade(Surface surface) : COLOR
 {

@@ -4,7 +4,8 @@
 #define COMMON_FXH
 
 // Annotations that describe a parameter's control.
-#define SLIDER(label, low, high) < string UIName = label; string UIWidget = "slider"; float UIMin = low; float UIMax = high; >
+#define SLIDER(label, low, high) \
+    < string UIName = label; string UIWidget = "slider"; float UIMin = low; float UIMax = high; >
 #define PICKER(label) < string UIName = label; string UIWidget = "color"; >
 #define CHECKBOX(label) < string UIName = label; >
 

@@ -14,13 +14,16 @@ float Farthest < string UIWidget = "none"; > = 1;
 // Tells the host what kind of effect this is, and when to run it.
 #define SCRIPT(kind, order) \
     float Script : STANDARDSGLOBAL < \
-        string UIWidget = "none"; string ScriptClass = kind; string ScriptOrder = order; string ScriptOutput = "color"; \
+        string UIWidget = "none"; \
+        string ScriptClass = kind; string ScriptOrder = order; string ScriptOutput = "color"; \
     > = 0.8
 
 // Declares the texture `nameTarget`, which the host keeps at `scale` times the viewport's size, and the sampler `name`.
 // Its half-precision floats can hold light that is brighter than white.
 #define TARGET(name, scale) \
-    texture name##Target : RENDERCOLORTARGET < float2 ViewportRatio = { scale, scale }; string Format = "A16B16G16R16F"; >; \
+    texture name##Target : RENDERCOLORTARGET < \
+        float2 ViewportRatio = { scale, scale }; string Format = "A16B16G16R16F"; \
+    >; \
     sampler name = sampler_state { Texture = <name##Target>; MinFilter = Linear; MagFilter = Linear; CLAMPED; }
 
 #define DEPTH_TARGET(name) \

@@ -15,12 +15,12 @@ pub(super) fn identity(path: &Path) -> PathBuf {
     fs::canonicalize(path).or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
 }
 
-/// Why a document was not saved. The file is as it was.
+/// Why a document was not saved, in a dialog's words. The file is as it was.
 #[derive(Debug, thiserror::Error)]
 pub(super) enum SaveError {
-    #[error("another program has changed the file")]
+    #[error("Another program has changed the file since it was loaded.")]
     ChangedOnDisk,
-    #[error("the text has characters that {0} cannot hold")]
+    #[error("The text has characters that {0} cannot hold.")]
     Encoding(Encoding),
     #[error(transparent)]
     File(#[from] io::Error),
@@ -138,7 +138,7 @@ impl Document {
         if self.is_in_conflict() {
             return Err(SaveError::ChangedOnDisk);
         }
-        if self.is_edited() || !self.path.exists() {
+        if self.is_edited() {
             let bytes = self.form.encode(&self.text).ok_or(SaveError::Encoding(self.form.encoding))?;
             output::replace(&self.path, &bytes)?;
             (self.known_bytes, self.known_text) = (bytes, self.text.clone());
@@ -229,9 +229,10 @@ mod tests {
     #[test]
     fn a_deleted_file_is_written_anew() {
         let (_folder, mut document) = opened(b"old");
+        document.text = "mine".into();
         fs::remove_file(&document.path).unwrap();
         document.save().unwrap();
-        assert_eq!(fs::read(&document.path).unwrap(), b"old");
+        assert_eq!(fs::read(&document.path).unwrap(), b"mine");
     }
 
     #[test]

@@ -33,9 +33,17 @@ pub(super) struct Settings {
     pub(super) selected: usize,
     /// The render target that is shown in place of the picture.
     pub(super) target: Option<Arc<str>>,
+    pub(super) look: Look,
+    pub(super) tab: Tab,
+}
+
+/// How a target's values become a picture.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Look {
     /// Whether alpha is shown in place of colour.
     pub(super) shows_alpha: bool,
-    pub(super) tab: Tab,
+    /// Whether the least value is made black and the greatest white. Depth is nearly all white otherwise.
+    pub(super) is_stretched: bool,
 }
 
 /// The page of the side panel. The engine gathers only what that page shows.

@@ -40,11 +40,11 @@ impl Workspace {
         self.documents.iter().position(|document| document.path == path)
     }
 
-    /// Opens the files that a compile read, and closes the others, unless they are shown or edited.
-    pub(super) fn follow(&mut self, sources: &[PathBuf]) {
+    /// Opens the files that a compile read. If it got to its end, closes the others, unless they are shown or edited.
+    pub(super) fn follow(&mut self, sources: &[PathBuf], is_complete: bool) {
         let (main, shown) = (self.documents[0].path.clone(), self.document().path.clone());
         let is_needed = |path: &PathBuf| *path == main || *path == shown || sources.contains(path);
-        self.documents.retain(|document| is_needed(&document.path) || document.is_edited());
+        self.documents.retain(|document| !is_complete || is_needed(&document.path) || document.is_edited());
         for path in sources {
             if self.position(path).is_none()
                 && let Ok(bytes) = fs::read(path)
@@ -112,10 +112,12 @@ mod tests {
         let paths = ["a.fx", "b.fxh", "c.fxh"].map(|name| identity(folder.path()).join(name));
         paths.iter().for_each(|path| fs::write(path, "").unwrap());
         let mut workspace = Workspace::new(&paths[0], Vec::new(), None);
-        workspace.follow(&paths);
+        workspace.follow(&paths, true);
         workspace.documents[2].text += "edited";
 
-        workspace.follow(&paths[..1]);
+        workspace.follow(&paths[..1], false);
+        assert_eq!(workspace.documents.len(), 3);
+        workspace.follow(&paths[..1], true);
         assert_eq!(workspace.documents.iter().map(Document::name).collect::<Vec<_>>(), ["a.fx", "c.fxh"]);
     }
 }

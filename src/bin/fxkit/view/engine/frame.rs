@@ -11,6 +11,7 @@ use image::RgbaImage;
 use super::{Files, Outline};
 use crate::cli::Outcome;
 use crate::render;
+use crate::view::settings::Look;
 
 #[derive(Default)]
 pub(in crate::view) struct Frame {
@@ -24,6 +25,12 @@ pub(in crate::view) struct Frame {
     pub(in crate::view) targets: Vec<Target>,
     /// For each pass of the selected effect's technique, the states that it assigns.
     pub(in crate::view) states: Vec<Vec<AssignedState>>,
+}
+
+impl Frame {
+    pub(in crate::view) fn has_errors(&self) -> bool {
+        self.reports.iter().any(Report::is_error)
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -46,10 +53,10 @@ pub(in crate::view) struct Target {
 impl Target {
     const THUMBNAIL_WIDTH: u32 = 256;
 
-    pub(super) fn read(device: &mut Device, name: Arc<str>, texture: TextureHandle, shows_alpha: bool) -> Self {
+    pub(super) fn read(device: &mut Device, name: Arc<str>, texture: TextureHandle, look: Look) -> Self {
         let description = (device.state().resources().texture(texture))
             .map_or_else(String::new, |it| format!("{} × {}, {}", it.extent[0], it.extent[1], it.format));
-        let thumbnail = read_picture(device, texture, shows_alpha).ok().map(|picture| {
+        let thumbnail = read_picture(device, texture, look).ok().map(|picture| {
             let step = picture.width().max(picture.height()).div_ceil(Self::THUMBNAIL_WIDTH);
             let [width, height] = [picture.width(), picture.height()].map(|side| side.div_ceil(step));
             RgbaImage::from_fn(width, height, |x, y| picture[(x * step, y * step)])
@@ -59,15 +66,29 @@ impl Target {
 }
 
 /// An opaque picture of a texture's colour, or of its alpha.
-pub(super) fn read_picture(device: &mut Device, texture: TextureHandle, shows_alpha: bool) -> Outcome<RgbaImage> {
+pub(super) fn read_picture(device: &mut Device, texture: TextureHandle, look: Look) -> Outcome<RgbaImage> {
     let mut picture = render::read_picture(device, texture)?;
     for texel in picture.as_chunks_mut::<4>().0 {
-        if shows_alpha {
+        if look.shows_alpha {
             *texel = [texel[3]; 4];
         }
         texel[3] = u8::MAX;
     }
+    if look.is_stretched {
+        stretch(picture.as_chunks_mut().0);
+    }
     Ok(picture)
+}
+
+fn stretch(texels: &mut [[u8; 4]]) {
+    let values = || texels.iter().flat_map(|texel| &texel[..3]).map(|&value| u16::from(value));
+    if let (Some(least), Some(greatest)) = (values().min(), values().max())
+        && least < greatest
+    {
+        for value in texels.iter_mut().flat_map(|texel| &mut texel[..3]) {
+            *value = ((u16::from(*value) - least) * 255 / (greatest - least)) as u8;
+        }
+    }
 }
 
 pub(super) fn list_states(hosted: &HostedEffect) -> Outcome<Vec<Vec<AssignedState>>> {

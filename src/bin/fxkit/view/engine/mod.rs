@@ -8,7 +8,9 @@ mod stage;
 mod tests;
 mod worker;
 
+use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
 use fx_compiler::Report;
@@ -100,9 +102,9 @@ fn render(stage: &mut Stage, device: &mut Device, settings: &Settings, frame: &m
 
     let (start, before) = (Instant::now(), device.counters());
     let drawn = scene.render(device, settings.size, settings.seconds).map_err(stop)?;
-    let targets = scene.targets();
+    let targets = with_distinct_names(scene.targets());
     let chosen = targets.iter().find(|(name, _)| Some(name) == settings.target.as_ref());
-    frame.picture = Some(read_picture(device, chosen.map_or(drawn, |target| target.1), settings.shows_alpha)?);
+    frame.picture = Some(read_picture(device, chosen.map_or(drawn, |target| target.1), settings.look)?);
     let after = device.counters();
     frame.cost = Cost {
         time: start.elapsed(),
@@ -113,13 +115,25 @@ fn render(stage: &mut Stage, device: &mut Device, settings: &Settings, frame: &m
 
     match (settings.tab, scene.effects().get(settings.selected)) {
         (Tab::Targets, _) => {
-            let read = |(name, texture)| Target::read(device, name, texture, settings.shows_alpha);
+            let read = |(name, texture)| Target::read(device, name, texture, settings.look);
             frame.targets = targets.into_iter().map(read).collect();
         }
         (Tab::States, Some(hosted)) => frame.states = frame::list_states(hosted)?,
         _ => {}
     }
     Ok(())
+}
+
+/// Two effects may each have a target of one name. The second is then numbered.
+fn with_distinct_names<T>(mut targets: Vec<(Arc<str>, T)>) -> Vec<(Arc<str>, T)> {
+    let mut counts = HashMap::new();
+    for (name, _) in &mut targets {
+        let count = *counts.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
+        if count > 1 {
+            *name = format!("{name} ({count})").into();
+        }
+    }
+    targets
 }
 
 fn faults(outcome: Outcome) -> Vec<Report> {

@@ -14,7 +14,7 @@ float4 Paint(uniform float4 color) : COLOR { return color; }
 #define PASS(name, script, profile, color) pass name < string Script = script "Draw=Buffer;"; > { \
     ZEnable = false; VertexShader = compile vs_1_1 Place(); PixelShader = compile profile Paint(color); }
 technique New {
-    PASS(Aside, "RenderColorTarget0=Copy;", ps_2_0, float4(1, 1, 0, 0.2))
+    PASS(Aside, "RenderColorTarget0=Copy;", ps_2_0, float4(0.6, 0.4, 0.2, 0.2))
     PASS(Under, "RenderColorTarget0=;", ps_2_0, float4(0, 1, 1, 1))
     PASS(Over, "", ps_2_0, Tint)
 }
@@ -45,7 +45,7 @@ impl Session {
 
     fn edit(&mut self, name: &str, text: &str) {
         let files = [(identity(&self.folder.path().join(name)), text.into())].into_iter().collect();
-        self.settings.edits = Edits { revision: self.settings.edits.revision + 1, files: std::sync::Arc::new(files) };
+        self.settings.edits = Edits { revision: self.settings.edits.revision + 1, files: Arc::new(files) };
     }
 
     fn choices(&mut self) -> &mut EffectChoices {
@@ -83,7 +83,7 @@ fn an_error_names_its_line_while_the_last_good_picture_stays() {
     assert_eq!(session.color(), [255, 0, 0]);
 
     session.edit("a.fx", EFFECT);
-    assert!(!session.frame().reports.iter().any(Report::is_error));
+    assert!(!session.frame().has_errors());
 }
 
 #[test]
@@ -127,10 +127,18 @@ fn one_pass_and_its_states_can_be_seen() {
 fn a_target_and_its_alpha_can_be_seen() {
     let mut session = Session::new();
     session.settings.tab = Tab::Targets;
-    let target = session.frame().targets.remove(0);
+    let target = session.frame().targets.into_iter().find(|target| target.name.ends_with("Copy")).unwrap();
     assert_eq!(target.description, "8 × 8, A8R8G8B8");
     session.settings.target = Some(target.name);
-    assert_eq!(session.color(), [255, 255, 0]);
-    session.settings.shows_alpha = true;
+    assert_eq!(session.color(), [153, 102, 51]);
+    session.settings.look.is_stretched = true;
+    assert_eq!(session.color(), [255, 127, 0]);
+    session.settings.look.shows_alpha = true;
     assert_eq!(session.color(), [51; 3]);
+}
+
+#[test]
+fn targets_of_one_name_are_told_apart() {
+    let targets = with_distinct_names(["A", "B", "A"].map(|name| (name.into(), ())).into());
+    assert_eq!(targets.iter().map(|target| &*target.0).collect::<Vec<_>>(), ["A", "B", "A (2)"]);
 }

@@ -141,7 +141,7 @@ impl Viewer {
         self.thumbnails = thumbnails.map(|picture| Some(upload(context, spare.next(), &picture?))).collect();
 
         if frame.files != self.frame.files {
-            self.workspace.follow(&frame.files.sources);
+            self.workspace.follow(&frame.files.sources, !frame.has_errors());
             let documents = self.workspace.documents.iter().map(|document| &document.path);
             if let Some(Err(error)) = self.watcher.as_mut().map(|it| it.watch(documents.chain(&frame.files.assets))) {
                 warn_unwatched(&error);

@@ -4,7 +4,6 @@ use eframe::egui::{
     Align2, Color32, CursorIcon, FontId, Image, PointerButton, Rect, Response, Rgba, Sense, Stroke, TextureHandle, Ui,
     Vec2, vec2,
 };
-use fx_compiler::Report;
 
 use crate::view::engine::{Frame, Outline};
 use crate::view::settings::Settings;
@@ -22,7 +21,7 @@ pub(super) fn show(ui: &mut Ui, settings: &mut Settings, frame: &Frame, picture:
         let fitted = picture.resolution_vec2() * (area.size() / picture.resolution_vec2()).min_elem();
         Image::new(picture).paint_at(ui, Rect::from_center_size(area.center(), fitted));
     }
-    let caption = match (picture, frame.reports.iter().any(Report::is_error), &settings.target) {
+    let caption = match (picture, frame.has_errors(), &settings.target) {
         (None, false, _) => Some("Loading…"),
         (None, true, _) => Some("Nothing to show until the errors are mended"),
         (Some(_), true, _) => Some("Errors: this is the last good picture"),

@@ -85,7 +85,7 @@ impl Saving {
             ),
             Question::NotSaved(path, error) => (
                 format!("{} was not saved", path.file_name().unwrap_or_default().display()),
-                format!("The reason: {error}."),
+                error.to_string(),
                 match error {
                     SaveError::ChangedOnDisk => {
                         &[("Overwrite it", Document::overrule_rival), ("Drop my edits and load it", Document::revert)]

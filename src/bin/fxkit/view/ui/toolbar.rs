@@ -66,12 +66,12 @@ impl Toolbar {
         if self.is_playing {
             settings.seconds += elapsed.as_secs_f32();
         }
-        if ui.button("⏮").on_hover_text("Start again, and reset simulations").clicked() {
+        if ui.button("Restart").on_hover_text("Set the time to 0, and reset simulations").clicked() {
             settings.seconds = 0.0;
             settings.restarts += 1;
         }
-        let (symbol, help) = if self.is_playing { ("⏸", "Pause") } else { ("▶", "Play") };
-        self.is_playing ^= ui.button(symbol).on_hover_text(help).clicked();
+        let switch = Button::new(if self.is_playing { "Pause" } else { "Play" });
+        self.is_playing ^= ui.add_sized([52.0, ui.spacing().interact_size.y], switch).clicked();
         let time = DragValue::new(&mut settings.seconds).speed(0.02).fixed_decimals(2).suffix(" s");
         let time = ui.add_sized([68.0, ui.spacing().interact_size.y], time);
         self.is_playing &= !time.dragged() && !time.has_focus();
