@@ -3,6 +3,7 @@
 #![cfg(feature = "cli")]
 
 mod binary;
+mod query;
 mod render;
 #[path = "../support/mod.rs"]
 mod support;

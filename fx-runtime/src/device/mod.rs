@@ -71,7 +71,7 @@ impl std::ops::Sub for Counters {
 /// # Ok::<(), fx_runtime::Error>(())
 /// ```
 pub struct Device {
-    pub(crate) shadow: Box<Shadow>,
+    pub(crate) shadow: Shadow,
     /// The memory of the techniques that have ended, for the next to save state in.
     spare_snapshots: Option<Box<Snapshot>>,
     backend: Box<dyn Backend>,
@@ -90,7 +90,7 @@ impl Device {
 
     /// A device that draws with a back end chosen at run time.
     pub fn from_boxed(backend: Box<dyn Backend>) -> Self {
-        let (shadow, caps) = (Box::new(Shadow::new()), backend.caps());
+        let (shadow, caps) = (Shadow::new(), backend.caps());
         let abilities = caps.clone();
         Self { shadow, spare_snapshots: None, backend, abilities, caps, limit: Caps::default(), draws: 0 }
     }
@@ -154,11 +154,6 @@ impl Device {
 
     /// Draws with the present state.
     pub fn draw(&mut self, draw: &Draw<'_>) -> Result<()> {
-        self.draw_inline(draw)
-    }
-
-    #[inline(always)]
-    pub(crate) fn draw_inline(&mut self, draw: &Draw<'_>) -> Result<()> {
         self.check_draw(draw)?;
         self.draws += 1;
         let dirty = self.shadow.take_dirty();

@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 
 use tracing::span::EnteredSpan;
 
-use super::commit::{Applied, Occasion};
+use super::commit::Applied;
 use super::plan::PassId;
 use super::{Effect, Selector};
 use crate::device::{Device, Save, Snapshot};
@@ -20,7 +20,7 @@ impl Effect {
     }
 
     /// As [`begin`](Self::begin), but only the states that `save` names are restored.
-    #[inline]
+    #[inline(always)]
     pub fn begin_saving<'a>(&'a mut self, device: &'a mut Device, save: Save) -> Result<ActiveTechnique<'a>> {
         let index = self.technique_index(self.technique)?;
         let technique = &self.plan.techniques[index];
@@ -34,6 +34,14 @@ impl Effect {
     pub fn draw(&mut self, device: &mut Device, draw: &Draw<'_>) -> Result<()> {
         let mut technique = self.begin(device)?;
         (0..technique.pass_count()).try_for_each(|pass| technique.pass(pass)?.draw(draw))
+    }
+
+    /// Has the back end build all that [`draw`](Self::draw) would need, so that the first draw does not stall a frame.
+    ///
+    /// It covers the shaders and states that the present values choose.
+    pub fn prepare(&mut self, device: &mut Device, draw: &Draw<'_>) -> Result<()> {
+        let mut technique = self.begin(device)?;
+        (0..technique.pass_count()).try_for_each(|pass| technique.pass(pass)?.device().prepare(draw))
     }
 
     /// Sets the states of one pass of the current technique, and leaves them set (XNA's `EffectPass.Apply`).
@@ -75,14 +83,14 @@ impl ActiveTechnique<'_> {
     /// Begins a pass, by index or name: sets all its states, on top of those that earlier passes left.
     ///
     /// If it fails, some of them may have been set.
-    #[inline]
+    #[inline(always)]
     pub fn pass<'s>(&mut self, pass: impl Into<Selector<'s>>) -> Result<ActivePass<'_>> {
         let pass = match pass.into() {
             Selector::Index(index) if index < self.pass_count => index,
             other => self.find_pass(other)?,
         };
         let id = self.first.after(pass);
-        self.effect.apply(self.device, id, Occasion::Begin)?;
+        self.effect.begin_pass(self.device, id)?;
         Ok(ActivePass { effect: self.effect, device: self.device, id })
     }
 
@@ -113,14 +121,16 @@ pub struct ActivePass<'a> {
 
 impl ActivePass<'_> {
     /// Sets those states and constants of the pass that depend on parameters which have changed (`CommitChanges`).
+    #[inline(always)]
     pub fn commit(&mut self) -> Result<()> {
-        self.effect.apply(self.device, self.id, Occasion::Commit)
+        self.effect.commit(self.device, self.id)
     }
 
     /// Commits, and draws.
+    #[inline]
     pub fn draw(&mut self, draw: &Draw<'_>) -> Result<()> {
-        self.effect.apply(self.device, self.id, Occasion::Commit)?;
-        self.device.draw_inline(draw)
+        self.commit()?;
+        self.device.draw(draw)
     }
 }
 

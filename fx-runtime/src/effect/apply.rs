@@ -2,8 +2,8 @@
 
 use fx_ir::state::State;
 
-use super::plan::{Action, Choice, Layout, Step, Steps};
-use super::values::{Inputs, Tick, Values};
+use super::plan::{Action, Layout, Step, Steps};
+use super::values::{Tick, Values};
 use crate::device::{Compound, Shadow};
 use crate::error::Result;
 use crate::state::WordChange;
@@ -48,19 +48,18 @@ impl<'a> Sender<'a> {
     }
 
     /// Takes the steps with an input that changed after `then`, which is when they were last taken.
-    #[inline(always)]
     pub(super) fn send_changed(&mut self, steps: &Steps, then: Tick) -> Result<()> {
         for index in steps.reading(self.values.unsent) {
             let step = &steps.list[index];
-            if self.layout.extents.len() > Inputs::MASK_BITS && !self.values.changed_since(&step.inputs, then) {
+            if !self.values.changed_since(&step.inputs, then) {
                 continue;
             }
             match &step.action {
-                Action::Registers(registers) => registers.send(self.layout, self.values, self.shadow),
                 Action::Choice(choice)
                     if !self.values.changed_since(&self.layout.formulas[choice.index.0].inputs, then) =>
                 {
-                    self.send_changed_within(choice, then)?;
+                    let chosen = choice.chosen(self.layout, self.values)?;
+                    self.send_changed(chosen, then)?;
                 }
                 _ => self.send_all(std::slice::from_ref(step))?,
             }
@@ -69,12 +68,6 @@ impl<'a> Sender<'a> {
             }
         }
         Ok(())
-    }
-
-    #[inline(never)]
-    fn send_changed_within(&mut self, choice: &Choice<Steps>, then: Tick) -> Result<()> {
-        let chosen = choice.chosen(self.layout, self.values)?;
-        self.send_changed(chosen, then)
     }
 
     #[inline(never)]

@@ -2,8 +2,8 @@
 
 use super::Effect;
 use super::apply::Sender;
-use super::plan::PassId;
-use super::values::Tick;
+use super::plan::{Action, PassId};
+use super::values::{Inputs, Tick};
 use crate::device::{Device, Revision};
 use crate::error::{Error, Result, invalid_call};
 
@@ -19,37 +19,83 @@ impl Applied {
     pub(super) const NOTHING: Self = Self { pass: None, at: 0, revision: Revision::NONE };
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Occasion {
+#[derive(Clone, Copy)]
+enum Occasion {
+    /// The device is as the pass left it, so sending what changed comes to the same as sending everything.
     Begin,
+    /// The same, within the pass.
     Commit,
+    /// Within the pass, after the host or another effect has changed the device.
+    CommitOverChanges,
 }
 
 impl Effect {
-    /// Brings the device up to date with a pass. Where it was the last one applied, only what changed is sent: in a
-    /// commit always, and at its beginning if nothing else has touched the device.
     #[inline(always)]
-    pub(super) fn apply(&mut self, device: &mut Device, pass: PassId, occasion: Occasion) -> Result<()> {
+    pub(super) fn begin_pass(&mut self, device: &mut Device, pass: PassId) -> Result<()> {
+        self.refresh();
+        match self.applied.pass == Some(pass) && self.applied.revision == device.shadow.revision() {
+            true if self.values.unsent == 0 => Ok(()),
+            true => self.send_changed(device, pass, Occasion::Begin),
+            false => self.send_all(device, pass),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn commit(&mut self, device: &mut Device, pass: PassId) -> Result<()> {
+        self.refresh();
+        let (then, now) = (self.applied.revision, device.shadow.revision());
+        match self.applied.pass == Some(pass) && then.is_of_same_device(now) {
+            true if self.values.unsent == 0 => Ok(()),
+            true => self.send_changed(
+                device,
+                pass,
+                if then == now { Occasion::Commit } else { Occasion::CommitOverChanges },
+            ),
+            false => self.send_all(device, pass),
+        }
+    }
+
+    #[inline(always)]
+    fn refresh(&mut self) {
         if let Some(pool) = &mut self.pool {
             pool.refresh(&self.plan.layout, &mut self.values);
         }
-        let (last, now) = (self.applied, device.shadow.revision());
-        let is_intact = last.revision == now;
-        if last.pass != Some(pass)
-            || !(is_intact || occasion == Occasion::Commit && last.revision.is_of_same_device(now))
-        {
-            return self.send_all(device, pass);
-        } else if last.at == self.values.now {
-            return Ok(());
+    }
+
+    #[inline(always)]
+    fn send_changed(&mut self, device: &mut Device, pass: PassId, occasion: Occasion) -> Result<()> {
+        if self.send_registers(device, pass, occasion) { Ok(()) } else { self.send_steps(device, pass, occasion) }
+    }
+
+    /// The short way, which serves if the parameters that changed only go to registers.
+    fn send_registers(&mut self, device: &mut Device, pass: PassId, occasion: Occasion) -> bool {
+        let Some(steps) = self.plan.pass(pass).and_then(|steps| steps.plain_reading(self.values.unsent)) else {
+            return false;
+        };
+        let layout = &self.plan.layout;
+        for step in steps {
+            if let Action::Registers(registers) = &step.action
+                && (layout.extents.len() <= Inputs::MASK_BITS
+                    || self.values.changed_since(&step.inputs, self.applied.at))
+            {
+                registers.send(layout, &mut self.values, &mut device.shadow);
+            }
         }
+        let revision = device.shadow.revision();
+        self.note_sent(if let Occasion::CommitOverChanges = occasion { revision.outdated() } else { revision });
+        true
+    }
+
+    #[inline(never)]
+    fn send_steps(&mut self, device: &mut Device, pass: PassId, occasion: Occasion) -> Result<()> {
         let steps = self.plan.pass(pass).ok_or_else(replaced)?;
         let mut sender = Sender::new(&self.plan.layout, &mut self.values, &mut device.shadow);
-        sender.send_changed(steps, last.at).inspect_err(|_| self.applied = Applied::NOTHING)?;
-        // What the element chosen before has set is still there, though the pass from its start might undo it.
-        match (is_intact && !sender.has_chosen, occasion) {
-            (true, _) => self.note_sent(device.shadow.revision()),
-            (false, Occasion::Commit) => self.note_sent(now.outdated()),
-            (false, Occasion::Begin) => return self.send_all(device, pass),
+        sender.send_changed(steps, self.applied.at).inspect_err(|_| self.applied = Applied::NOTHING)?;
+        // What an element chosen before has set is still there, though the pass from its start might undo it.
+        match (occasion, sender.has_chosen) {
+            (Occasion::Begin, true) => return self.send_all(device, pass),
+            (Occasion::Begin | Occasion::Commit, false) => self.note_sent(device.shadow.revision()),
+            _ => self.note_sent(device.shadow.revision().outdated()),
         }
         Ok(())
     }

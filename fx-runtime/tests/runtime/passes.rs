@@ -135,6 +135,30 @@ fn an_index_outside_its_array_is_an_error_except_for_minus_one() {
 }
 
 #[test]
+fn zero_times_infinity_is_zero_in_a_formula() {
+    let mut effect = one_pass("float2 A = { 0, 2 }, B;", "FogEnd = (dot(A, B)); FogStart = (A.x * B.x);");
+    effect.set("B", [f32::INFINITY, 3.0]).unwrap();
+    let factors = applied(&mut effect).state().factors;
+    assert_eq!((factors.fog_start(), factors.fog_end()), (0.0, 6.0));
+}
+
+#[test]
+fn a_commit_reaches_every_step_of_a_long_pass() {
+    let assignments: String = (0..100).map(|n| format!("PixelShaderConstant[{n}] = <Tint>;")).collect();
+    let mut effect = one_pass("float4 Tint;", &assignments);
+    let mut device = applied(&mut effect);
+    effect.set("Tint", [1.0; 4]).and_then(|()| effect.apply_pass(&mut device, 0)).unwrap();
+    assert_eq!(pixel_constants(&device), [[1.0; 4]; 100]);
+}
+
+#[test]
+fn preparing_draws_nothing_and_leaves_no_state() {
+    let mut device = device(NullBackend);
+    one_pass("", "FogEnd = 4;").prepare(&mut device, &triangle()).unwrap();
+    assert_eq!((device.counters().draws, device.state().factors.fog_end()), (0, 1.0));
+}
+
+#[test]
 fn one_instance_serves_two_devices() {
     let mut effect = one_pass("", "FogEnd = 4;");
     assert_eq!([applied(&mut effect), applied(&mut effect)].map(|device| device.state().factors.fog_end()), [4.0; 2]);

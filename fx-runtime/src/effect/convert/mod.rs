@@ -156,7 +156,7 @@ macro_rules! objects {
 objects! {
     "a texture": TextureHandle => |texture| Held::Texture(Some(*texture));
     "a texture": Option<TextureHandle> => |texture| Held::Texture(*texture);
-    "a string": str, String => |text| Held::String(Arc::from(&text[..]));
+    "a string": str, String => |text| Held::String(Arc::from(AsRef::<str>::as_ref(text)));
 }
 
 impl FromParameter for Option<TextureHandle> {

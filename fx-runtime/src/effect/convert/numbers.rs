@@ -1,5 +1,7 @@
 //! Writing and reading numbers, vectors and matrices, alone and in lists.
 
+use std::slice::{from_mut, from_ref};
+
 use fx_ir::effect::{Cell, Class, Numeric, Scalar, Shape};
 use fx_ir::state::{pack_color, unpack_color};
 
@@ -16,27 +18,40 @@ fn nth<E: Element>(items: &[E], n: usize) -> E::Number {
 /// Copies items that have the parameter's own shape and fit it, and tells whether any cell changed.
 #[inline(always)]
 pub(super) fn copy<E: Element>(items: &[E], is_list: bool, form: Form, cells: &mut [Cell]) -> Option<bool> {
-    #[inline(always)]
-    fn replace<const N: usize>(cells: &mut [Cell; N], new: impl Fn(usize) -> Cell) -> bool {
-        let new = std::array::from_fn(new);
-        let is_changed = bytemuck::cast_slice::<_, u32>(cells) != bytemuck::cast_slice::<_, u32>(&new);
-        *cells = new;
-        is_changed
-    }
-
-    let count = items.len() * E::ROWS * E::COLUMNS;
-    let suits =
-        if is_list { E::RANK == Rank::Number || form.is::<E>() } else { form.is::<E>() && count == cells.len() };
-    let (fours, rest) = cells.get_mut(..count).filter(|_| suits)?.as_chunks_mut::<4>();
-    let cell = |n: usize| nth(items, n).to_cell(Scalar::Float);
+    let size = E::ROWS * E::COLUMNS;
+    let suits = if is_list { E::RANK == Rank::Number || form.is::<E>() } else { form.is::<E>() && size == cells.len() };
+    let cells = cells.get_mut(..items.len() * size).filter(|_| suits)?;
     let mut is_changed = false;
-    for (index, four) in fours.iter_mut().enumerate() {
-        is_changed |= replace(four, |n| cell(4 * index + n));
-    }
-    for (index, one) in rest.iter_mut().enumerate() {
-        is_changed |= replace(std::array::from_mut(one), |_| cell(count / 4 * 4 + index));
+    if size == 1 {
+        let ((fours, rest), (new_fours, new_rest)) = (cells.as_chunks_mut::<4>(), items.as_chunks::<4>());
+        fours.iter_mut().zip(new_fours).for_each(|(cells, items)| is_changed |= replace(cells, items));
+        rest.iter_mut().zip(new_rest).for_each(|(cell, item)| is_changed |= replace(from_mut(cell), from_ref(item)));
+    } else {
+        cells
+            .chunks_exact_mut(size.max(1))
+            .zip(items)
+            .for_each(|(cells, item)| is_changed |= replace(cells, from_ref(item)));
     }
     Some(is_changed)
+}
+
+/// The callers give constant lengths, so that this becomes a few vector instructions.
+#[inline(always)]
+fn replace<E: Element>(cells: &mut [Cell], items: &[E]) -> bool {
+    let cell = |n: usize| nth(items, n).to_cell(Scalar::Float);
+    let (fours, rest) = cells.as_chunks_mut::<4>();
+    let mut is_changed = false;
+    for (index, four) in fours.iter_mut().enumerate() {
+        let new = [cell(4 * index), cell(4 * index + 1), cell(4 * index + 2), cell(4 * index + 3)];
+        if bytemuck::cast::<_, u128>(*four) != bytemuck::cast::<_, u128>(new) {
+            *four = new;
+            is_changed = true;
+        }
+    }
+    for (n, one) in (4 * fours.len()..).zip(rest) {
+        is_changed |= std::mem::replace(one, cell(n)) != cell(n);
+    }
+    is_changed
 }
 
 pub(super) fn write<E: Element>(items: &[E], is_list: bool, target: &mut Target<'_>) -> bool {

@@ -22,7 +22,7 @@ impl Effect {
     /// Sets a parameter, a part of one or an annotation. [`ToParameter`] lists the types and their conversions.
     ///
     /// Within a pass, the device sees the value at the next commit.
-    #[inline]
+    #[inline(always)]
     pub fn set<V: ToParameter>(&mut self, key: impl ParameterKey, value: V) -> Result<()> {
         if let Some(floats) = key.floats(self)
             && let Some(is_changed) = value.copy_to(floats.form, &mut self.values.data.cells[floats.cells.clone()])

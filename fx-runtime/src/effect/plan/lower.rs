@@ -38,6 +38,7 @@ impl Lowering<'_> {
     fn steps(&mut self, nodes: Vec<Node>) -> Result<Steps> {
         let mut steps = Vec::with_capacity(nodes.len());
         nodes.into_iter().try_for_each(|node| self.node(node, &mut steps))?;
+        self.expander.spend(size_of::<Steps>() / 32)?;
         overlap::mark_overridden(&mut steps);
         Ok(Steps::new(steps))
     }

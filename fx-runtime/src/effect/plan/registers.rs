@@ -104,21 +104,25 @@ impl Registers {
         Self::new(stage, first, cells.len(), source)
     }
 
+    /// A 4 by 4 matrix is what changes most often between draws, so it has the shortest way.
     #[inline(always)]
     pub(in crate::effect) fn send(&self, layout: &Layout, values: &mut Values, shadow: &mut Shadow) {
+        let Source::Columns(start) = self.source else { return self.send_any(layout, values, shadow) };
+        let cells: &[Cell; 16] = values.data.cells[start..].first_chunk().expect("the cells are those of a matrix");
+        let [x, y, z, w]: Matrix = bytemuck::cast(*cells);
+        let columns = Mat4::from_cols(x.into(), y.into(), z.into(), w.into()).transpose().to_cols_array_2d();
+        shadow.edit(4).set_registers(self.file, self.first, columns.iter().copied());
+    }
+
+    #[inline(never)]
+    fn send_any(&self, layout: &Layout, values: &mut Values, shadow: &mut Shadow) {
         let Self { file, first, count, .. } = *self;
         let floats: &[f32] = bytemuck::cast_slice::<Cell, f32>(&values.data.cells);
         shadow.edit(count as u64);
         match self.source {
+            Source::Columns(_) => unreachable!("`send` takes matrices"),
             Source::Rows(start) => {
                 shadow.set_registers(file, first, floats[start..][..4 * count].as_chunks().0.iter().copied());
-            }
-            Source::Columns(start) => {
-                let rows: &Matrix =
-                    bytemuck::cast_ref::<[f32; 16], _>(floats[start..].first_chunk().expect("it is a matrix"));
-                let [x, y, z, w] = *rows;
-                let rows = Mat4::from_cols(x.into(), y.into(), z.into(), w.into());
-                shadow.set_registers(file, first, rows.transpose().to_cols_array_2d().iter().copied());
             }
             Source::Floats(ref registers) => {
                 shadow.set_registers(file, first, registers.iter().map(|cells| cells.map(|it| floats[it as usize])));

@@ -13,27 +13,42 @@ use crate::state::{Transform, WordChange};
 pub(in crate::effect) struct Steps {
     pub list: Vec<Step>,
     /// For each bit of an [`Inputs`] mask, a bit for each of the first [`Self::INDEXED`] steps that has it.
-    readers: Box<[u64]>,
+    readers: [u64; Inputs::MASK_BITS],
+    /// The bits of the parameters that do more than go to registers which no later step sets.
+    involved: u64,
 }
 
 impl Steps {
     const INDEXED: usize = u64::BITS as usize;
 
     pub(super) fn new(list: Vec<Step>) -> Self {
-        let all = list.iter().fold(0, |all, step| all | step.inputs.mask());
-        let mut readers = vec![0; Inputs::MASK_BITS - all.leading_zeros() as usize];
-        for (index, step) in list.iter().take(Self::INDEXED).enumerate() {
-            set_bits(step.inputs.mask()).for_each(|bit| readers[bit] |= 1 << index);
+        let (mut readers, mut involved) = ([0; _], 0);
+        for (index, step) in list.iter().enumerate() {
+            if index < Self::INDEXED {
+                set_bits(step.inputs.mask()).for_each(|bit| readers[bit] |= 1 << index);
+            }
+            if index >= Self::INDEXED || step.is_overridden || !matches!(step.action, Action::Registers(_)) {
+                involved |= step.inputs.mask();
+            }
         }
-        Self { list, readers: readers.into() }
+        Self { list, readers, involved }
+    }
+
+    #[inline]
+    fn indexed(&self, mask: u64) -> impl Iterator<Item = usize> {
+        set_bits(set_bits(mask).fold(0, |steps, bit| steps | self.readers[bit]))
     }
 
     /// The indices of the steps whose inputs have any bit of `mask`, in order.
-    #[inline]
     pub(in crate::effect) fn reading(&self, mask: u64) -> impl Iterator<Item = usize> {
-        let indexed = set_bits(mask).fold(0, |steps, bit| steps | self.readers.get(bit).unwrap_or(&0));
-        let (mut indexed, mut rest) = (set_bits(indexed), Self::INDEXED..self.list.len());
-        std::iter::from_fn(move || indexed.next().or_else(|| rest.find(|&it| self.list[it].inputs.mask() & mask != 0)))
+        let rest = (Self::INDEXED..self.list.len()).filter(move |&index| self.list[index].inputs.mask() & mask != 0);
+        self.indexed(mask).chain(rest)
+    }
+
+    /// Those steps, if all that they do is set registers, as in most commits.
+    #[inline]
+    pub(in crate::effect) fn plain_reading(&self, mask: u64) -> Option<impl Iterator<Item = &Step>> {
+        (mask & self.involved == 0).then(|| self.indexed(mask).map(|index| &self.list[index]))
     }
 }
 

@@ -3,10 +3,8 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use fx_ir::resource::{ElementType, Semantic, TextureFormat, Topology, Usage, VertexLayout};
-use fx_runtime::{
-    BufferKind, Device, Draw, Effect, NullBackend, ParameterHandle, Save, Stream, Targets, TextureDescriptor,
-};
+use fx_ir::resource::{TextureFormat, Topology, VertexLayout};
+use fx_runtime::{Device, Draw, Effect, NullBackend, ParameterHandle, Save, Targets, TextureDescriptor};
 use serde::Serialize;
 
 use super::{Subject, find_technique};
@@ -51,9 +49,9 @@ impl Arguments {
         let mut device = Device::new(NullBackend);
         let target = device.create_texture(&TextureDescriptor::target(TextureFormat::A8B8G8R8, 1, 1))?;
         device.set_targets(Targets::new(target))?;
-        let layout = VertexLayout::packed([(Semantic::new(Usage::Position, 0), ElementType::Float3)]);
-        let streams = [Stream::vertices(device.create_buffer_with(BufferKind::Vertex, &[[0_f32; 3]; 3])?, 12)];
-        let draw = black_box(Draw::new(Topology::TriangleList, &layout, &streams, 3));
+        // What is timed is handing over the state, so the draw has no buffers.
+        let layout = VertexLayout::new([]);
+        let draw = black_box(Draw::new(Topology::TriangleList, &layout, &[], 3));
 
         let bytes = fx_compiler::read_file(file, &source.options())?;
         let load = best(|| Ok(Effect::new(source.compile_bytes(file, &bytes)?.output)?))?;
@@ -110,7 +108,7 @@ impl Change {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn make(&mut self, effect: &mut Effect, round: u32) -> fx_runtime::Result<()> {
         self.numbers[0] = round as f32;
         effect.set(&self.parameter, &self.numbers)
@@ -128,5 +126,11 @@ fn best<T>(mut run: impl FnMut() -> Outcome<T>) -> Outcome<Duration> {
 
 /// The nanoseconds of one round in the best run.
 fn best_round(mut round: impl FnMut(u32) -> fx_runtime::Result<()>) -> Outcome<f64> {
-    Ok(best(|| Ok((0..ROUNDS).try_for_each(&mut round)?))?.as_secs_f64() * 1e9 / f64::from(ROUNDS))
+    let run = || {
+        for number in 0..ROUNDS {
+            round(number)?;
+        }
+        Ok(())
+    };
+    Ok(best(run)?.as_secs_f64() * 1e9 / f64::from(ROUNDS))
 }

@@ -1,0 +1,5 @@
+//! The `fxkit` library, used as a game uses it.
+
+mod loading;
+#[cfg(feature = "reload")]
+mod reloading;
