@@ -3,7 +3,10 @@
 #![cfg(feature = "cli")]
 
 mod binary;
+mod effects;
 mod query;
 mod render;
 #[path = "../support/mod.rs"]
 mod support;
+#[cfg(feature = "viewer")]
+mod view;
