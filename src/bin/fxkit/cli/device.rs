@@ -44,7 +44,8 @@ impl BackendChoice {
     fn open(self) -> Outcome<Box<dyn Backend>> {
         Ok(match self {
             Self::Auto => hardware().unwrap_or_else(|| {
-                console::note("drawing with the software back end, since no GPU was found");
+                let reason = if cfg!(feature = "wgpu") { "no GPU was found" } else { "this build has no other" };
+                console::note(format_args!("drawing with the software back end, since {reason}"));
                 Box::new(SoftwareBackend::new())
             }),
             Self::Software => Box::new(SoftwareBackend::new()),

@@ -1,7 +1,5 @@
 //! What the commands share: their inputs, outputs and messages.
 
-#![allow(dead_code)]
-
 pub(crate) mod batch;
 pub(crate) mod caps;
 pub(crate) mod console;
