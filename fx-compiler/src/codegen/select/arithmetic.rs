@@ -33,7 +33,7 @@ impl Selector<'_> {
                 self.each_alone(Opcode::Reciprocal, &[inverse])
             }
             Op::Exp2 => self.each_alone(Opcode::Exp, &[x]),
-            Op::Log2 => self.log(operands[0]),
+            Op::Log2 => self.each_alone(Opcode::Log, &[x]),
             Op::Cos => x.map(|angle| self.cos_and_sin(angle)[0]),
             Op::Sin => x.map(|angle| self.cos_and_sin(angle)[1]),
             Op::Ddx if self.target.offers(Features::GRADIENTS) => self.each(Opcode::DerivativeX, &[x]),
@@ -43,7 +43,7 @@ impl Selector<'_> {
             Op::Multiply => self.multiply(x, y),
             Op::Min => self.each(Opcode::Min, &[x, y]),
             Op::Max => self.each(Opcode::Max, &[x, y]),
-            Op::Pow => self.pow(operands[0], y),
+            Op::Pow => self.pow(x, y),
             Op::Lerp => self.lerp(x, y, z),
             _ => return Err(Unfit::new(format!("{} has no `{}`", self.target.limits.profile, op.name()))),
         })
@@ -144,25 +144,11 @@ impl Selector<'_> {
         self.add(floor, correction)
     }
 
-    /// The exponents, if all of `values` are powers of two.
-    fn exponents(&self, values: Vector) -> Option<Operand> {
-        let exponent = |value: Value| match self.facts[value].origin? {
-            (Op::Exp2, [exponent, ..]) => Some(self.terms[exponent]),
-            _ => None,
-        };
-        values.into_iter().collect::<Lanes<Value>>().try_map(exponent)
-    }
-
-    fn log(&mut self, values: Vector) -> Operand {
-        let x = self.operand(values);
-        self.exponents(values).unwrap_or_else(|| self.each_alone(Opcode::Log, &[x]))
-    }
-
-    fn pow(&mut self, base: Vector, exponent: Operand) -> Operand {
-        if base.len() == 1 && self.target.has(Opcode::Power) && self.exponents(base).is_none() {
-            return self.each(Opcode::Power, &[Lanes::one(self.terms[base[0]]), exponent]);
+    fn pow(&mut self, base: Operand, exponent: Operand) -> Operand {
+        if base.len() == 1 && self.target.has(Opcode::Power) {
+            return self.each(Opcode::Power, &[base, exponent]);
         }
-        let logarithm = self.log(base);
+        let logarithm = self.each_alone(Opcode::Log, &[base]);
         let scaled = self.multiply(logarithm, exponent);
         self.each_alone(Opcode::Exp, &[scaled])
     }

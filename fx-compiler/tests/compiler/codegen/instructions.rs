@@ -76,12 +76,6 @@ fn products_and_sums_share_an_instruction() {
     ]);
 }
 
-/// Apart from being shorter, this has no intermediate result that can underflow.
-#[test]
-fn a_power_of_an_exponential_is_one_exponential() {
-    assert_selects(&[("ps_3_0", "return pow(exp2(a.x), a.y);", "mul exp"), ("ps_3_0", "return log2(exp2(a));", "mov")]);
-}
-
 #[test]
 fn modifiers_cost_nothing_where_the_profile_has_them() {
     assert_selects(&[
