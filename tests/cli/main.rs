@@ -8,5 +8,7 @@ mod query;
 mod render;
 #[path = "../support/mod.rs"]
 mod support;
+#[cfg(feature = "wgpu")]
+mod translate;
 #[cfg(feature = "viewer")]
 mod view;

@@ -67,6 +67,7 @@ impl Function {
     pub fn unbounded(&self) -> PerValue<bool> {
         let is_infinite = |definition| matches!(definition, Definition::Number(number) if !(number as f32).is_finite());
         let mut unbounded = PerValue::new(self, is_infinite);
+        let squares = self.squares_of_normalized();
         let mut is_settled = false;
         while !std::mem::replace(&mut is_settled, true) {
             // `own` tells whether a result can be unbounded whatever its sources are.
@@ -76,7 +77,8 @@ impl Function {
                         true => unbounded[source[at]],
                         false => source.iter().any(|&value| unbounded[value]),
                     };
-                    if !unbounded[result] && (own(at) || sources.iter().any(inherits)) {
+                    let is_unit = squares[result].is_some_and(|square| !unbounded[square]);
+                    if !unbounded[result] && !is_unit && (own(at) || sources.iter().any(inherits)) {
                         unbounded[result] = true;
                         is_settled = false;
                     }
@@ -97,6 +99,30 @@ impl Function {
             });
         }
         unbounded
+    }
+
+    /// For each component of a vector that was scaled to length 1, the square of the length that it had.
+    fn squares_of_normalized(&self) -> PerValue<Option<Value>> {
+        let mut dotted = PerValue::new(self, |_| Vector::EMPTY);
+        // For each root of such a square: the square, and the operation that normalises with the root.
+        let mut roots = PerValue::new(self, |_| None::<(Value, Op)>);
+        let mut squares = PerValue::new(self, |_| None);
+        self.for_each_operation(|results, operation| match *operation {
+            Operation::Dot(left, right) if left == right => dotted[results[0]] = left,
+            Operation::Map(op @ (Op::Sqrt | Op::InverseSqrt), [operand, ..]) => {
+                let scaling = if op == Op::Sqrt { Op::Divide } else { Op::Multiply };
+                results.into_iter().zip(operand).for_each(|(root, square)| roots[root] = Some((square, scaling)));
+            }
+            Operation::Map(op @ (Op::Multiply | Op::Divide), [left, right, _]) => {
+                let scales = |x, root| roots[root].filter(|&(square, by)| by == op && dotted[square].contains(&x));
+                for (result, (x, y)) in results.into_iter().zip(left.into_iter().zip(right)) {
+                    let found = scales(x, y).or(scales(y, x).filter(|_| op.is_commutative()));
+                    squares[result] = found.map(|(square, _)| square);
+                }
+            }
+            _ => {}
+        });
+        squares
     }
 
     /// Whether component `at` of an operation can be infinite for modest operands.

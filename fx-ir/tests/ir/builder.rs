@@ -131,3 +131,16 @@ fn the_validator_refuses_a_value_that_left_its_branch() {
     function.outputs[0].value = branch.merges[0].accepted;
     assert_eq!(function.validate(), Err(Invalid::OutOfScope(function.outputs[0].value[0])));
 }
+
+#[test]
+fn a_normalized_vector_is_as_bounded_as_it_was() {
+    let mut builder = Builder::new();
+    let position = builder.input(Port::PixelPosition);
+    let (plane, huge) = (position.first_n(2), builder.reciprocal(position.first_n(2)));
+    let (unit, from_huge) = (builder.normalize(plane), builder.normalize(huge));
+    let length = builder.length(plane);
+    let [own, foreign] = [0, 2].map(|at| builder.divide(position[at], length)[0]);
+    let function = finish(builder, [unit[0], own, foreign, from_huge[0]]);
+    let unbounded = function.unbounded();
+    assert!(function.outputs[0].value.into_iter().map(|value| unbounded[value]).eq([false, false, true, true]));
+}

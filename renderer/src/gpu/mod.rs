@@ -1,7 +1,7 @@
 //! The wgpu back end.
 //!
 //! [`WgpuBackend`] draws with a game's own `wgpu::Device`, and [`WgpuInterop`] shares textures, buffers and the frame
-//! between the two.
+//! between the two. [`translate`] gives the same shaders to an engine that draws by itself.
 
 mod adapter;
 mod backend;
@@ -13,9 +13,11 @@ mod frame;
 mod interop;
 mod resource;
 mod shader;
+mod translate;
 
 pub use backend::WgpuBackend;
 pub use interop::WgpuInterop;
+pub use translate::{BlockMember, Language, TextureBinding, Translation, translate};
 /// The version of wgpu that the back end was built with.
 pub use wgpu;
 

@@ -3,6 +3,7 @@
 use fx_ir::shader::Stage;
 use fx_runtime::state::SamplerSlot;
 use fx_runtime::{DeviceState, Dirty};
+use glam::Vec4;
 
 use super::program::{Linked, Program};
 use crate::gpu::Result;
@@ -51,23 +52,35 @@ impl Constants {
             return Ok(slot);
         }
         let (slot, block) = frame.constants.allocate(gpu, program.constants.register_count as usize)?;
-        for member in &program.constants.members {
-            let output = &mut block[member.offset as usize..][..member.registers.len()];
-            let mut copy = |registers: &[[f32; 4]], first: u32| {
-                let registers = registers.get((first + member.registers.start) as usize..).unwrap_or(&[]);
-                // Shaders guard products against their own infinities only, so none may come in from here.
-                let cells = output.as_flattened_mut().iter_mut().zip(registers.as_flattened());
-                cells.for_each(|(cell, value)| *cell = value.clamp(f32::MIN, f32::MAX));
-            };
-            match member.origin {
-                Origin::Registers(stage, first) => copy(state.constants(stage, first.bank), first.index),
-                Origin::Derived(first) => copy(&self.derived, first),
-                Origin::Viewport => copy(&[viewport_register(state)], 0),
-                Origin::Sampler(slot) => copy(&sampler_registers(state, slot), 0),
-            }
-        }
+        fill_block(&program.constants, state, &self.derived, block);
         self.last = Some((purpose, slot));
         Ok(slot)
+    }
+}
+
+/// Fills `output`, which is all zero.
+#[inline]
+pub(in crate::gpu) fn fill_block(
+    block: &ConstantBlock,
+    state: &DeviceState,
+    derived: &[[f32; 4]],
+    output: &mut [[f32; 4]],
+) {
+    for member in &block.members {
+        let output = &mut output[member.offset as usize..][..member.registers.len()];
+        let mut copy = |registers: &[[f32; 4]], first: u32| {
+            let registers = registers.get((first + member.registers.start) as usize..).unwrap_or(&[]);
+            // Shaders guard products against their own infinities only, so none may come in from here.
+            for (copy, register) in output.iter_mut().zip(registers) {
+                *copy = Vec4::MAX.min(Vec4::MIN.max(Vec4::from(*register))).into();
+            }
+        };
+        match member.origin {
+            Origin::Registers(stage, first) => copy(state.constants(stage, first.bank), first.index),
+            Origin::Derived(first) => copy(derived, first),
+            Origin::Viewport => copy(&[viewport_register(state)], 0),
+            Origin::Sampler(slot) => copy(&sampler_registers(state, slot), 0),
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Binds a draw's buffers and draws, after making whatever copies its [`Assembly`] needs.
 
-use fx_runtime::{BackendError, Draw, Step, Stream};
+use fx_runtime::{BackendError, Draw, Indices, Step, Stream};
 
 use super::assembly::{Assembly, Order, index_format};
 use crate::gpu::context::Gpu;
@@ -26,6 +26,10 @@ pub(super) struct Geometry {
     made_indices: Option<(wgpu::Buffer, u64)>,
     /// The copies that stand in for streams.
     made_streams: Vec<(usize, wgpu::Buffer, u64)>,
+    // What the last draw bound.
+    is_as_given: bool,
+    streams: Vec<Stream>,
+    indices: Option<Indices>,
 }
 
 fn checked_size(count: u64, size: u32) -> Result<usize> {
@@ -36,6 +40,12 @@ fn checked_size(count: u64, size: u32) -> Result<usize> {
 }
 
 impl Geometry {
+    /// Whether the last draw bound the same buffers, and neither needs copies.
+    #[inline]
+    pub(super) fn is_bound(&self, draw: &Draw<'_>) -> bool {
+        self.is_as_given && self.indices == draw.indices && self.streams == draw.streams
+    }
+
     #[inline]
     pub(super) fn stage(
         &mut self,
@@ -48,12 +58,9 @@ impl Geometry {
     ) -> Result<()> {
         self.made_indices = None;
         self.made_streams.clear();
-        let mut is_direct = matches!(assembly.order, Order::Given | Order::Points);
-        for extent in extents {
-            let stream = &draw.streams[extent.stream];
-            check_reach(draw, extent, stream, store.buffers[stream.buffer].size)?;
-            is_direct &= !assembly.repacks(stream, extent.size);
-        }
+        check_reach(store, draw, extents)?;
+        let is_direct = matches!(assembly.order, Order::Given | Order::Points)
+            && !extents.iter().any(|extent| assembly.repacks(&draw.streams[extent.stream], extent.size));
         if is_direct { Ok(()) } else { self.make(gpu, frame, store, draw, assembly, extents) }
     }
 
@@ -146,7 +153,7 @@ impl Geometry {
 
     #[inline]
     pub(super) fn record(
-        &self,
+        &mut self,
         pass: &mut Pass,
         store: &mut Store,
         batch: u64,
@@ -171,7 +178,9 @@ impl Geometry {
                 pass.set_stream(slot, &buffer.raw, u64::from(stream.offset) + skipped);
             }
         }
-        let (range, instances) = (draw.first..draw.first + draw.count, 0..draw.instances);
+        (self.is_as_given, self.indices) =
+            (assembly.order == Order::Given && self.made_streams.is_empty(), draw.indices);
+        draw.streams.clone_into(&mut self.streams);
         match (assembly.order, &self.made_indices, draw.indices) {
             (Order::Points, ..) => pass.raw.draw(0..4, 0..draw.count),
             (Order::GatheredPoints, ..) => {
@@ -180,31 +189,48 @@ impl Geometry {
             (_, Some((buffer, offset)), _) => {
                 let first = (offset / 4) as u32;
                 pass.set_indices(buffer, wgpu::IndexFormat::Uint32);
-                pass.raw.draw_indexed(first..first + self.vertices.len() as u32, 0, instances);
+                pass.raw.draw_indexed(first..first + self.vertices.len() as u32, 0, 0..draw.instances);
             }
             (_, _, Some(indices)) => {
                 let buffer = &mut store.buffers[indices.buffer];
                 buffer.used_in = batch;
                 pass.set_indices(&buffer.raw, index_format(indices.format));
-                pass.raw.draw_indexed(range, indices.base_vertex, instances);
+                draw_as_given(pass, draw);
             }
-            _ => pass.raw.draw(range, instances),
+            _ => draw_as_given(pass, draw),
         }
+    }
+}
+
+#[inline]
+pub(super) fn draw_as_given(pass: &mut Pass, draw: &Draw<'_>) {
+    let (range, instances) = (draw.first..draw.first + draw.count, 0..draw.instances);
+    match draw.indices {
+        Some(indices) => pass.raw.draw_indexed(range, indices.base_vertex, instances),
+        None => pass.raw.draw(range, instances),
     }
 }
 
 /// wgpu would refuse the whole batch for one draw that runs past a buffer. Indices are left to its robust access.
 #[inline]
-fn check_reach(draw: &Draw<'_>, extent: &Extent, stream: &Stream, size: usize) -> Result<()> {
-    let last = match stream.step {
-        Step::Vertex if draw.indices.is_some() => 0,
-        Step::Vertex => draw.first + draw.count - 1,
-        Step::Instance(period) => (draw.instances - 1) / period,
-    };
-    let end = u64::from(stream.offset) + u64::from(last) * u64::from(stream.stride) + u64::from(extent.read);
-    if end > size as u64 {
-        let stream = extent.stream;
-        return Err(BackendError::Failed(format!("the draw reads {end} bytes of stream {stream}, which has {size}")));
+pub(super) fn check_reach(store: &Store, draw: &Draw<'_>, extents: &[Extent]) -> Result<()> {
+    for extent in extents {
+        let stream = &draw.streams[extent.stream];
+        let last = match stream.step {
+            Step::Vertex if draw.indices.is_some() => 0,
+            Step::Vertex => draw.first + draw.count - 1,
+            Step::Instance(period) => (draw.instances - 1) / period,
+        };
+        let end = u64::from(stream.offset) + u64::from(last) * u64::from(stream.stride) + u64::from(extent.read);
+        let size = store.buffers[stream.buffer].size;
+        if end > size as u64 {
+            return Err(overrun(extent.stream, end, size));
+        }
     }
     Ok(())
+}
+
+#[cold]
+fn overrun(stream: usize, end: u64, size: usize) -> BackendError {
+    BackendError::Failed(format!("the draw reads {end} bytes of stream {stream}, which has {size}"))
 }

@@ -25,13 +25,17 @@ use super::resource::Store;
 use crate::pipeline::ShaderKey;
 use assembly::Assembly;
 use constants::Constants;
+pub(super) use constants::fill_block;
 use geometry::Geometry;
 use pipeline::{Pipeline, PipelineKey, Pipelines};
 use program::Linked;
+pub(super) use sampler::{Sampled, sampling};
 use textures::Textures;
 
 const MOST_LINKED_PAIRS: usize = 1024;
 
+/// The states that only ever reach the uniform block.
+const CONSTANTS: Dirty = Dirty::VERTEX_CONSTANTS.union(Dirty::PIXEL_CONSTANTS).union(Dirty::MATERIAL);
 const ATTACHMENT_STATES: Dirty = Dirty::TARGETS.union(Dirty::BLEND).union(Dirty::DEPTH_STENCIL);
 const TEXTURE_STATES: Dirty = ATTACHMENT_STATES.union(Dirty::TEXTURES).union(Dirty::SAMPLERS);
 const PIPELINE_STATES: Dirty =
@@ -57,6 +61,13 @@ struct Shaders {
     topology: Topology,
     key: ShaderKey,
     linked: Arc<Linked>,
+}
+
+impl Shaders {
+    #[inline]
+    fn suit(&self, draw: &Draw<'_>) -> bool {
+        self.layout == *draw.layout && self.topology == draw.topology
+    }
 }
 
 impl Drawer {
@@ -105,11 +116,40 @@ impl Drawer {
         draw: &Draw<'_>,
     ) -> Result<()> {
         self.dirty |= dirty;
-        let area = state.writable_area();
-        if area.is_empty() || draw.instances == 0 || draw.topology.primitive_count(draw.count) == 0 {
+        if draw.instances == 0 || draw.topology.primitive_count(draw.count) == 0 {
             return Ok(());
         }
         frame.submit_if_full(gpu)?;
+        if let (Some(shaders), Some(pipeline)) = (&self.shaders, &self.pipeline)
+            && CONSTANTS.contains(self.dirty)
+            && frame.is_settled()
+            && shaders.suit(draw)
+            && self.geometry.is_bound(draw)
+        {
+            // The usual draw: another object, with the same pipeline and buffers.
+            geometry::check_reach(store, draw, &pipeline.extents)?;
+            let slot = self.constants.upload(gpu, frame, state, self.dirty, &shaders.linked, &pipeline.program)?;
+            self.dirty = Dirty::empty();
+            let (pass, constants) = frame.parts();
+            pass.set_constants(constants, slot);
+            geometry::draw_as_given(pass, draw);
+            return Ok(());
+        }
+        self.bind_and_draw(gpu, frame, store, state, draw)
+    }
+
+    fn bind_and_draw(
+        &mut self,
+        gpu: &Gpu,
+        frame: &mut Frame,
+        store: &mut Store,
+        state: &DeviceState,
+        draw: &Draw<'_>,
+    ) -> Result<()> {
+        let area = state.writable_area();
+        if area.is_empty() {
+            return Ok(());
+        }
         let assembly = self.choose(gpu, frame, store, state, draw)?;
         let (Some(shaders), Some(pipeline)) = (&self.shaders, &self.pipeline) else { unreachable!("both were chosen") };
 
@@ -135,6 +175,7 @@ impl Drawer {
             pass.set_blend_color(state.factors.blend_color());
         }
         self.geometry.record(pass, store, batch, draw, &assembly, &pipeline.extents);
+        pass.is_settled = !self.textures.has_snapshots();
         Ok(())
     }
 
@@ -171,7 +212,7 @@ impl Drawer {
 
     #[inline]
     fn choose_shaders(&mut self, state: &DeviceState, draw: &Draw<'_>) -> Result<()> {
-        let alike = self.shaders.as_ref().filter(|last| last.layout == *draw.layout && last.topology == draw.topology);
+        let alike = self.shaders.as_ref().filter(|last| last.suit(draw));
         if alike.is_some() && !self.dirty.intersects(ShaderKey::DEPENDS_ON) {
             return Ok(());
         }

@@ -25,7 +25,10 @@ pub(super) fn color_targets(
     let targets = formats.colors[..formats.color_count()].iter().enumerate().map(target).collect::<Result<Vec<_>>>()?;
     let mut settings = targets.iter().flatten().map(|target| (target.blend, target.write_mask));
     let first = settings.next();
-    if settings.any(|other| Some(other) != first) && !gpu.downlevel.contains(wgpu::DownlevelFlags::INDEPENDENT_BLEND) {
+    // On OpenGL, wgpu gives a target's settings to the wrong one if an earlier target is missing.
+    let can_differ = gpu.downlevel.contains(wgpu::DownlevelFlags::INDEPENDENT_BLEND)
+        && !(gpu.is_gl() && targets.iter().any(Option::is_none));
+    if !can_differ && settings.any(|other| Some(other) != first) {
         return unsupported("colour targets that are written differently on this adapter");
     }
     Ok(targets)

@@ -91,6 +91,11 @@ impl Textures {
         Ok(())
     }
 
+    #[inline]
+    pub(super) fn has_snapshots(&self) -> bool {
+        self.bindings.iter().any(|binding| binding.is_snapshot)
+    }
+
     /// Direct3D 9 lets a draw sample its own target. WebGPU does not, so the draw sees the target as it was before.
     #[inline]
     pub(super) fn take_snapshots(&self, gpu: &Gpu, frame: &mut Frame, store: &mut Store) -> Result<()> {

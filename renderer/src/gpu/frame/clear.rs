@@ -60,6 +60,7 @@ impl Clearer {
 
         frame.open(gpu, store, &attachments, &Loads::default())?;
         let (pass, constants) = frame.parts();
+        pass.is_settled = false;
         pass.set_pipeline(&pipeline);
         pass.set_constants(constants, slot);
         pass.set_area(&area.into(), area);

@@ -64,6 +64,16 @@ impl Frame {
         self.pass.as_ref().is_some_and(|pass| pass.attachments == *attachments)
     }
 
+    /// Whether a pass is open and [settled](Pass::is_settled).
+    #[inline]
+    pub(super) fn is_settled(&self) -> bool {
+        self.pass.as_ref().is_some_and(|pass| pass.is_settled)
+    }
+
+    pub(super) fn unsettle(&mut self) {
+        self.pass.iter_mut().for_each(|pass| pass.is_settled = false);
+    }
+
     /// Begins a pass, unless one is open on these attachments: only a new one heeds `loads`.
     #[inline]
     pub(super) fn open(
@@ -113,7 +123,8 @@ impl Frame {
         })?;
         uploads.into_iter().collect::<Result<()>>()?;
         gpu.check_alive()?;
-        gpu.guard(|_| drop(gpu.queue.submit(commands)))
+        gpu.guard(|_| gpu.queue.submit(commands))?;
+        Ok(())
     }
 
     /// Has `copy` record a copy of `size` bytes to a buffer, submits, waits, and hands the bytes to `take`.

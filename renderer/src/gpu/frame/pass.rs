@@ -12,6 +12,8 @@ pub(in crate::gpu) struct Pass {
     /// From each enlarged colour target back to the real one.
     copies: Vec<(Place, Place, wgpu::Extent3d)>,
     bound: Bound,
+    /// Whether all that the last draw bound is still bound, and still current.
+    pub(in crate::gpu) is_settled: bool,
 }
 
 /// What is known to be set in the pass.
@@ -48,7 +50,7 @@ impl Pass {
         attachments: Attachments,
         copies: Vec<(Place, Place, wgpu::Extent3d)>,
     ) -> Self {
-        Self { raw: raw.forget_lifetime(), attachments, copies, bound: Bound::default() }
+        Self { raw: raw.forget_lifetime(), attachments, copies, bound: Bound::default(), is_settled: false }
     }
 
     pub(super) fn end(self, encoder: &mut wgpu::CommandEncoder) {
@@ -60,7 +62,7 @@ impl Pass {
 
     /// The pass, for someone who may set anything in it.
     pub(in crate::gpu) fn lend(&mut self) -> &mut wgpu::RenderPass<'static> {
-        self.bound = Bound::default();
+        (self.bound, self.is_settled) = (Bound::default(), false);
         &mut self.raw
     }
 

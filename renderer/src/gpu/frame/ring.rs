@@ -33,7 +33,7 @@ struct Chunk {
 /// Buffers that are filled one after another. The queue orders each upload after the last batch's reads.
 pub(in crate::gpu) struct Ring {
     usage: BufferUsages,
-    /// In registers.
+    /// In registers; a power of two.
     alignment: usize,
     layout: Option<wgpu::BindGroupLayout>,
     window: usize,
@@ -96,7 +96,7 @@ impl Ring {
     #[inline]
     pub(in crate::gpu) fn allocate(&mut self, gpu: &Gpu, registers: usize) -> Result<(Slot, &mut [Register])> {
         // Rounding the size up keeps the next start aligned.
-        let padded = registers.max(1).next_multiple_of(self.alignment);
+        let padded = (registers.saturating_sub(1) | (self.alignment - 1)) + 1;
         if !self.has_room((self.staged.len() + padded) * REGISTER) {
             self.move_on(gpu, padded * REGISTER)?;
         }

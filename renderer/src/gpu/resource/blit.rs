@@ -13,7 +13,8 @@ use crate::gpu::{Result, unsupported};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Blit {
-    Duplicate,
+    /// Writes the four bytes of the first channel as a colour.
+    SpellOut,
     Halve,
 }
 
@@ -48,7 +49,7 @@ impl Blitter {
         Ok(())
     }
 
-    /// wgpu copies no 24-bit depth, so depth is drawn to a float target first.
+    /// wgpu copies no 24-bit depth, so depth is drawn to a colour target first.
     pub(in crate::gpu) fn read_depth(
         &mut self,
         gpu: &Gpu,
@@ -65,10 +66,10 @@ impl Blitter {
             }
             texture.download(gpu, frame, part, wgpu::TextureAspect::StencilOnly, &mut stencil)?;
         }
-        let mut floats = Texture::new(gpu, &TextureDescriptor::target(TextureFormat::R32F, width, height))?;
+        let mut floats = Texture::new(gpu, &TextureDescriptor::target(TextureFormat::A8B8G8R8, width, height))?;
         let source = texture.view(gpu, View::Source(part), texture.storage.format)?;
         let target = floats.view(gpu, View::Target(Part::default()), floats.storage.format)?;
-        self.blit(gpu, frame, (Blit::Duplicate, floats.storage.format), &source, &target)?;
+        self.blit(gpu, frame, (Blit::SpellOut, floats.storage.format), &source, &target)?;
         let mut depths = vec![0.0_f32; stencil.len()];
         floats.read(gpu, frame, Part::default(), bytemuck::cast_slice_mut(&mut depths))?;
 
@@ -117,7 +118,7 @@ fn pipeline(device: &wgpu::Device, (blit, format): (Blit, wgpu::TextureFormat)) 
     let entries =
         &[wgpu::BindGroupLayoutEntry { binding: 0, visibility: wgpu::ShaderStages::FRAGMENT, ty, count: None }];
     let group = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: LABEL, entries });
-    let entry = if blit == Blit::Halve { "halve" } else { "duplicate" };
+    let entry = if blit == Blit::Halve { "halve" } else { "spell_out" };
     Utility { module, entry, group: &group, targets: &[Some(format.into())], depth_stencil: None, samples: 1 }
         .pipeline(device)
 }

@@ -10,8 +10,9 @@ fn texel(place: vec2u) -> vec4f {
 }
 
 @fragment
-fn duplicate(@builtin(position) centre: vec4f) -> @location(0) vec4f {
-    return texel(vec2u(centre.xy));
+fn spell_out(@builtin(position) centre: vec4f) -> @location(0) vec4f {
+    let bits = bitcast<u32>(texel(vec2u(centre.xy)).x);
+    return vec4f((vec4u(bits) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u)) / 255.0;
 }
 
 @fragment

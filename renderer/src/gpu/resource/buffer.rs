@@ -55,6 +55,7 @@ impl Buffer {
             if copy.len() <= CHEAP_TO_REPLACE.max(2 * data.len()) {
                 self.raw = gpu.create_buffer(self.raw.size(), self.raw.usage())?;
                 stale = 0..copy.len();
+                frame.unsettle();
             } else {
                 frame.submit(gpu)?;
             }

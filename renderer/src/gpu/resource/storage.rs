@@ -56,7 +56,7 @@ fn substitutes(format: TextureFormat) -> &'static [TextureFormat] {
         16 if format.is_float() => &[A16B16G16R16F, A32B32G32R32F],
         ..=10 if format.is_signed() => &[A16B16G16R16F],
         ..=8 => &[A8B8G8R8],
-        ..=10 => &[A2B10G10R10],
+        9..=10 => &[A2B10G10R10],
         16 if !format.is_signed() => &[A16B16G16R16, A32B32G32R32F],
         _ => &[A32B32G32R32F],
     }

@@ -52,7 +52,7 @@ impl Subject {
 }
 
 /// A technique or pass as an effect begins it, such as `pass Glow`, or with its index if it has no name.
-fn heading(keyword: &str, name: Option<&Arc<str>>, index: usize) -> String {
+pub(crate) fn heading(keyword: &str, name: Option<&Arc<str>>, index: usize) -> String {
     name.map_or_else(|| format!("{keyword} {index}"), |name| format!("{keyword} {}", name.escape_debug()))
 }
 
@@ -62,7 +62,7 @@ fn float_json(number: f32) -> serde_json::Value {
 }
 
 /// Finds a technique by its name, or else by its index.
-fn find_technique(effect: &Effect, technique: &str) -> Outcome<usize> {
+pub(crate) fn find_technique(effect: &Effect, technique: &str) -> Outcome<usize> {
     let by_name = effect.technique_index(technique);
     Ok(by_name.or_else(|error| effect.technique_index(technique.parse::<usize>().map_err(|_| error)?))?)
 }

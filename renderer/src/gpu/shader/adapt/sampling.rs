@@ -16,8 +16,8 @@ pub(super) fn adapt(builder: &mut Builder, stage: Stage, variant: &Variant, oper
         _ => return None,
     };
     let declared = builder.declared_sampler(sample.sampler).clone();
-    let sampling = SamplerSlot::new(stage, declared.register).and_then(|slot| variant.sampling(slot));
-    let Some(sampling) = sampling.filter(|sampling| Some(sampling.kind) == declared.kind) else {
+    // As on hardware, the texture that is bound decides the kind, whatever the shader declares.
+    let Some(sampling) = SamplerSlot::new(stage, declared.register).and_then(|slot| variant.sampling(slot)) else {
         return Some(UNBOUND.into());
     };
     let state = builder.uniform(Origin::sampler(sampling.slot, &declared.name));

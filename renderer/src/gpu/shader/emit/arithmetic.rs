@@ -92,8 +92,9 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn dot(&mut self, left: Vector, right: Vector) -> Expr {
-        let (width, x, y) = (left.len(), self.factor(left), self.factor(right));
-        let (x, y) = self.harmless(x, y, width);
+        let x = self.factor(left);
+        let y = if left == right { x } else { self.factor(right) };
+        let (x, y) = self.harmless(x, y, left.len());
         self.code.math(MathFunction::Dot, &[x, y])
     }
 
@@ -114,6 +115,9 @@ impl Emitter<'_, '_> {
 
     /// Two factors, with zero in place of whatever could spoil a product with zero.
     fn harmless(&mut self, x: Factor, y: Factor, width: usize) -> (Expr, Expr) {
+        if x.expr == y.expr {
+            return (x.expr, y.expr);
+        }
         let mut beside = |own: Factor, other| match own.is_unbounded {
             true => self.unless_zero(other, own.expr, 0.0, width),
             false => own.expr,

@@ -67,6 +67,7 @@ impl Emitter<'_, '_> {
         let outer = self.code.swap_block(naga::Block::new());
         write(self);
         self.registers.retain(|_, loaded| loaded.index() < first_inner);
+        self.gathered.retain(|_, vector| vector.index() < first_inner);
         self.code.swap_block(outer)
     }
 

@@ -8,7 +8,7 @@ mod interface;
 mod reads;
 mod values;
 
-use fx_ir::shader::{Function, PerValue, Stage};
+use fx_ir::shader::{Function, PerValue, Stage, Vector};
 use rustc_hash::FxHashMap;
 
 use super::adapt::Adapted;
@@ -35,6 +35,7 @@ pub(super) fn module(adapted: &Adapted, constants: &ConstantBlock, variant: &Var
             unbounded: source.unbounded(),
             inputs: Vec::new(),
             registers: FxHashMap::default(),
+            gathered: FxHashMap::default(),
             depth: 0,
             rounds_left: None,
         };
@@ -72,6 +73,8 @@ struct Emitter<'a, 'b> {
     inputs: Vec<(Expr, usize)>,
     /// The registers that this block or one around it has loaded, by member and number.
     registers: FxHashMap<(usize, u32), Expr>,
+    /// The vectors that they have put together from several holders.
+    gathered: FxHashMap<Vector, Expr>,
     /// How deeply unnamed operations nest in the operands of the statement at hand.
     depth: u8,
     /// A pointer to what is left of [`flow::MOST_ROUNDS_IN_ALL`], if the loops could use it up.

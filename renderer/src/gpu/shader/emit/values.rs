@@ -64,10 +64,20 @@ impl Emitter<'_, '_> {
             let value = self.scalar(values[0]);
             return self.code.splat(value, values.len());
         }
+        if let Some(&known) = self.gathered.get(&values) {
+            return known;
+        }
         let places: Vec<_> = values.into_iter().map(|value| self.find(value)).collect();
         let runs = places.chunk_by(|first, second| first.holder == second.holder);
         let parts = runs.map(|run| self.extract(run)).collect();
-        self.code.compose(self.scalar_of(values), values.len(), parts)
+        let whole = self.code.compose(self.scalar_of(values), values.len(), parts);
+        // Values that are gathered once are often gathered again, as for each row of a matrix.
+        let is_reused = |value: Value| self.places[value].is_some() && self.uses[value] > 2;
+        if places.iter().any(|place| place.holder != places[0].holder) && values.into_iter().all(is_reused) {
+            self.code.name(whole, "v");
+            self.gathered.insert(values, whole);
+        }
+        whole
     }
 
     /// Components of one holder.

@@ -1,0 +1,11 @@
+//! The wgpu back end, on every adapter that there is: against values worked out by hand, and the software back end.
+
+mod failures;
+mod frames;
+mod geometry;
+mod host;
+mod resources;
+mod rig;
+mod sampling;
+mod shaders;
+mod targets;
