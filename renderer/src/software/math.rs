@@ -1,6 +1,6 @@
 //! Direct3D 9's arithmetic on vectors. The series are Taylor's, over ranges where they are good to about 1e-7.
 
-use std::f32::consts::{FRAC_1_PI, FRAC_1_SQRT_2, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
+use std::f32::consts::{FRAC_1_PI, FRAC_1_SQRT_2, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2, TAU};
 use std::sync::LazyLock;
 
 use super::simd::*;
@@ -14,7 +14,7 @@ pub(crate) fn add_product<S: Simd>(x: Floats<S>, y: Floats<S>, addend: Floats<S>
 /// Clamps to `0..=1`. NaN gives 0.
 #[inline(always)]
 pub(crate) fn saturate<S: Simd>(x: Floats<S>) -> Floats<S> {
-    x.max_precise(0.0).min(1.0)
+    at_least(x, 0.0).min(1.0)
 }
 
 #[inline(always)]
@@ -58,12 +58,11 @@ pub(crate) fn pow<S: Simd>(x: Floats<S>, y: Floats<S>) -> Floats<S> {
 /// An angle less the nearest multiple of pi, and a sign bit if that multiple is odd.
 #[inline(always)]
 fn reduce<S: Simd>(angle: Floats<S>) -> (Floats<S>, Ints<S>) {
-    // The first part of pi is short, so that its multiples are exact even without a fused multiply-add.
-    const HEAD: f32 = 3.140625;
-    const TAIL: f32 = (std::f64::consts::PI - HEAD as f64) as f32;
-    let half_turns = (angle * FRAC_1_PI).round_ties_even();
-    let rest = half_turns.mul_add(-TAIL, half_turns.mul_add(-HEAD, angle));
-    (rest.max(-2.0).min(2.0), to_ints(half_turns) << 31)
+    // Compiled shaders take whole turns off in just these steps, and noise made from large sines shows the rounding.
+    let turns = angle * (0.5 * FRAC_1_PI) + 0.5;
+    let angle = (turns - turns.floor()) * TAU - PI;
+    let is_far = angle.abs().simd_gt(FRAC_PI_2);
+    (angle - only(is_far, Floats::splat(angle.token(), PI).copysign(angle)), is_far.to_vector() << 31)
 }
 
 #[inline(always)]
@@ -127,7 +126,8 @@ pub(crate) fn unpack<S: Simd>(words: Words<S>, srgb: bool) -> [Floats<S>; 4] {
     }
     if srgb {
         for channel in 0..3 {
-            color[channel] = gather(&*SRGB_TO_LINEAR, bytes[channel]).bitcast();
+            color[channel] =
+                gather(words.token(), &*SRGB_TO_LINEAR, bytes[channel].cast_unsigned().to_array()).bitcast();
         }
     }
     color

@@ -1,50 +1,154 @@
-//! From a coordinate to the two texels around it.
+//! From coordinates to the two texels around them on each axis.
 
+use fx_ir::resource::TextureKind;
 use fx_ir::state::AddressMode;
 
+use super::footprint::{Filtering, Levels};
+use super::{Part, View};
 use crate::software::simd::*;
+use crate::software::texture::Level;
 
 /// Coordinates are rounded to this many bits within a texel, as in hardware. The weights of a bilinear filter then sum
 /// to exactly 1, and a point on the line between two texels always takes the second.
 const FRACTION_BITS: u32 = 8;
 const STEPS: i32 = 1 << FRACTION_BITS;
 
+/// A sum with this has no bits left for a fraction, and counts whole numbers in its lowest.
+const ROUNDER: f32 = (3 << 22) as f32;
+
 /// The texels that a filter reads along one axis. A point filter gives the first all the weight.
 #[derive(Clone, Copy)]
-pub(super) struct Span<S: Simd> {
-    pub(super) texels: [Ints<S>; 2],
+pub(super) struct Spans<'a> {
+    /// Integers. One from each axis add up to a texel's place in the texture.
+    pub(super) offsets: [&'a Row; 2],
     /// Zero for a texel that lies in the border.
-    pub(super) weights: [Floats<S>; 2],
+    pub(super) weights: [&'a Row; 2],
 }
 
-impl<S: Simd> Span<S> {
+/// One axis of the level of each lane.
+#[derive(Clone, Copy)]
+struct Axis<S: Simd> {
+    length: Ints<S>,
+    pitch: Ints<S>,
+    start: Ints<S>,
+    face_pitch: Ints<S>,
+}
+
+impl<S: Simd> Axis<S> {
+    /// A number past the last level gives the last. The rows' axis carries the start of the level.
     #[inline(always)]
-    pub(super) fn new(mode: AddressMode, coordinate: Floats<S>, length: Ints<S>, is_linear: Mask<S>) -> Self {
+    fn of_level(simd: S, levels: &[Level], number: i32, axis: usize) -> Self {
+        let level = &levels[(number as usize).min(levels.len() - 1)];
+        Self {
+            length: Ints::splat(simd, level.extent[axis] as i32),
+            pitch: Ints::splat(simd, if axis == 1 { level.row_pitch } else { level.slice_pitch } as i32),
+            start: Ints::splat(simd, if axis == 1 { level.offset } else { 0 } as i32),
+            face_pitch: Ints::splat(simd, level.slice_pitch as i32),
+        }
+    }
+
+    #[inline(always)]
+    fn of_lanes(levels: &[Level], numbers: Ints<S>, axis: usize) -> Self {
+        let mut found = Self::of_level(numbers.token(), levels, numbers[0], axis);
+        let mut others = numbers.simd_ne(numbers[0]);
+        while others.any_true() {
+            let number = numbers[others.to_bitmask().trailing_zeros() as usize % LANES];
+            let (lanes, next) = (numbers.simd_eq(number), Self::of_level(numbers.token(), levels, number, axis));
+            found = Self {
+                length: lanes.select(next.length, found.length),
+                pitch: lanes.select(next.pitch, found.pitch),
+                start: lanes.select(next.start, found.start),
+                face_pitch: lanes.select(next.face_pitch, found.face_pitch),
+            };
+            others &= !lanes;
+        }
+        found
+    }
+
+    /// The two texels around each coordinate, and their weights.
+    #[inline(always)]
+    fn span(self, mode: AddressMode, coordinate: Floats<S>, linear: Ints<S>) -> ([Ints<S>; 2], [Floats<S>; 2]) {
         let coordinate = match mode {
             AddressMode::Wrap => coordinate - coordinate.floor(),
             AddressMode::Mirror => (coordinate * 0.5).round_ties_even().mul_add(-2.0, coordinate).abs(),
             AddressMode::MirrorOnce => coordinate.abs().min(2.0),
-            AddressMode::Clamp | AddressMode::Border => coordinate.max_precise(-1.0).min(2.0),
+            AddressMode::Clamp | AddressMode::Border => at_least(coordinate, -1.0).min(2.0),
         };
-        let linear = is_linear.to_vector();
-        let steps =
-            to_ints((coordinate * to_floats(length << FRACTION_BITS)).round_ties_even()) - (linear & (STEPS / 2));
-        let share = to_floats(steps & linear & (STEPS - 1)) * (1.0 / STEPS as f32);
-        let (first, last, mut weights) = (steps >> FRACTION_BITS, length - 1, [-share + 1.0, share]);
+        let rounded = coordinate.mul_add(to_floats(self.length << FRACTION_BITS), ROUNDER).bitcast::<Ints<S>>();
+        let steps = rounded - ((linear & (STEPS / 2)) + ROUNDER.to_bits() as i32);
+        let share = to_floats(steps & (linear & (STEPS - 1))) * (1.0 / STEPS as f32);
+        let (first, last, mut weights) = (steps >> FRACTION_BITS, self.length - 1, [-share + 1.0, share]);
         if mode == AddressMode::Wrap {
-            let first = first.simd_lt(0).select(last, first & first.simd_lt(length).to_vector());
-            return Self { texels: [first, (first + 1) & first.simd_lt(last).to_vector()], weights };
+            // As an unsigned number, the texel before the first is past the last.
+            let first = (first & first.simd_lt(self.length).to_vector())
+                .cast_unsigned()
+                .min(last.cast_unsigned())
+                .cast_signed();
+            return ([first, (first + 1) & first.simd_lt(last).to_vector()], weights);
         }
         let texels = [first.max(0).min(last), (first + 1).max(0).min(last)];
         if mode == AddressMode::Border {
             weights = [only(texels[0].simd_eq(first), weights[0]), only(texels[1].simd_eq(first + 1), weights[1])];
         }
-        Self { texels, weights }
+        (texels, weights)
+    }
+}
+
+impl<'a> View<'a> {
+    #[inline(always)]
+    pub(super) fn spans(&self, axis: usize) -> Spans<'a> {
+        let [first, second, before, after] = &self.scratch.rows::<12>(Part::Spans).as_chunks::<4>().0[axis];
+        Spans { offsets: [first, second], weights: [before, after] }
     }
 
-    /// All the weight on one texel.
-    #[inline(always)]
-    pub(super) fn single(texel: Ints<S>) -> Self {
-        Self { texels: [texel; 2], weights: [Floats::splat(texel.token(), 1.0), Floats::splat(texel.token(), 0.0)] }
+    /// Fills the [`Spans`] of an axis.
+    pub(super) fn address(&self, axis: usize, levels: Levels<'_>, filtering: Filtering<'_>, point: [&Row; 3]) {
+        let faces = Some(point[2]).filter(|_| axis == 1 && self.texture.descriptor.kind == TextureKind::Cube);
+        let task = Task { axis, levels, filtering, coordinates: point[axis], faces };
+        vectorize!(|simd| match self.sampler.address[axis] {
+            mode if levels.beyond.is_some() || matches!(filtering, Filtering::LinearWhere(_)) =>
+                self.address_with::<_, true>(simd, mode, task),
+            // The usual modes get loops of their own.
+            AddressMode::Wrap => self.address_with::<_, false>(simd, AddressMode::Wrap, task),
+            AddressMode::Clamp => self.address_with::<_, false>(simd, AddressMode::Clamp, task),
+            mode => self.address_with::<_, true>(simd, mode, task),
+        });
     }
+
+    /// Without `MIXED`, all lanes have one level and one filter.
+    #[inline(always)]
+    fn address_with<S: Simd, const MIXED: bool>(&self, simd: S, mode: AddressMode, task: Task<'_>) {
+        let (to, table) = (self.spans(task.axis), &self.texture.levels[..]);
+        let mut axis = Axis::of_level(simd, table, task.levels.first, task.axis);
+        let mut linear = Mask::splat(simd, matches!(task.filtering, Filtering::Linear)).to_vector();
+        for block in 0..self.blocks.min(BLOCKS) {
+            if MIXED && let Some(beyond) = task.levels.beyond {
+                axis = Axis::of_lanes(table, beyond.ints(simd, block) + task.levels.first, task.axis);
+            }
+            if MIXED && let Filtering::LinearWhere(mask) = task.filtering {
+                linear = mask.ints(simd, block);
+            }
+            let (mut offsets, weights) = axis.span(mode, task.coordinates.get(simd, block), linear);
+            if task.axis > 0 {
+                let mut start = axis.start;
+                if let Some(faces) = task.faces {
+                    start += to_ints(faces.get(simd, block)) * axis.face_pitch;
+                }
+                offsets = [offsets[0] * axis.pitch + start, offsets[1] * axis.pitch + start];
+            }
+            for side in 0..2 {
+                to.offsets[side].set_ints(block, offsets[side]);
+                to.weights[side].set(block, weights[side]);
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Task<'a> {
+    axis: usize,
+    levels: Levels<'a>,
+    filtering: Filtering<'a>,
+    coordinates: &'a Row,
+    faces: Option<&'a Row>,
 }

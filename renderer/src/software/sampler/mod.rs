@@ -1,4 +1,7 @@
 //! Samples textures for a batch of pixels or vertices.
+//!
+//! A sample is a long chain of work. So that the processor can overlap many, each stage is a short loop over the whole
+//! batch: finding the footprints, addressing each axis, and filtering.
 
 mod address;
 mod cube;
@@ -11,8 +14,8 @@ use fx_runtime::state::SamplerSlot;
 use fx_runtime::{DeviceState, TextureHandle};
 
 use super::simd::*;
-use super::texture::{Storage, Texture, Textures};
-use filter::Mip;
+use super::texture::{Texture, Textures};
+use footprint::{Footprints, Levels};
 
 /// Direct3D 9's devices go no higher.
 const MOST_ANISOTROPY: u8 = 16;
@@ -46,11 +49,51 @@ impl<T: Copy> MipChoice<T> {
     }
 }
 
+/// The rows for red, green, blue and alpha. A channel with none is not computed.
+type Channels<'a> = [Option<&'a Row>; 4];
+
+/// The rows that the stages of a sample hand on. The usual sample touches only the first eight.
+#[derive(Clone, Copy)]
+pub(crate) struct Scratch<'a>(&'a [Row; SCRATCH_ROWS]);
+
+/// Where each group of [`Scratch`] rows starts.
+#[derive(Clone, Copy)]
+enum Part {
+    /// For each of three axes, two offsets and two weights.
+    Spans = 0,
+    Centre = 12,
+    /// The level, the next one's share, whether to filter linearly, and the number of taps.
+    Choice = 15,
+    Axis = 19,
+    /// A tap's point and its share.
+    Tap = 22,
+    TapColor = 26,
+    FirstLevel = 30,
+}
+
+pub(crate) const SCRATCH_ROWS: usize = Part::FirstLevel as usize + 4;
+
+impl<'a> Scratch<'a> {
+    pub(crate) fn new(rows: &'a [Row]) -> Self {
+        Self(rows.first_chunk().expect("every kernel has rows for its samplers"))
+    }
+
+    #[inline(always)]
+    fn rows<const N: usize>(self, part: Part) -> &'a [Row; N] {
+        self.0[part as usize..].first_chunk().expect("the parts lie inside the scratch rows")
+    }
+
+    /// Rows for the same channels as `like`.
+    fn channels(self, part: Part, like: Channels<'_>) -> Channels<'a> {
+        std::array::from_fn(|channel| like[channel].map(|_| &self.rows::<4>(part)[channel]))
+    }
+}
+
 /// One read for each lane of a batch. A result may be in the row of an operand.
 pub(crate) struct Request<'a> {
     pub(crate) coordinates: [&'a Row; 3],
     pub(crate) mip: MipChoice<&'a Row>,
-    pub(crate) to: [&'a Row; 4],
+    pub(crate) to: Channels<'a>,
     pub(crate) blocks: usize,
 }
 
@@ -99,75 +142,70 @@ impl Sampler {
         }
     }
 
-    pub(crate) fn sample(&self, textures: &Textures, request: &Request<'_>) {
+    pub(crate) fn sample(&self, textures: &Textures, request: &Request<'_>, scratch: Scratch<'_>) {
         let Some(texture) = self.texture.and_then(|texture| textures.get(texture)) else {
             for (row, value) in request.to.into_iter().zip([0.0, 0.0, 0.0, 1.0]) {
-                (0..request.blocks).for_each(|block| row.set_lanes(block, [value; LANES]));
+                row.into_iter()
+                    .for_each(|row| (0..request.blocks).for_each(|block| row.set_lanes(block, [value; LANES])));
             }
             return;
         };
-        let view = View { sampler: self, texture };
-        let is_plain = texture.storage == Storage::Bytes
-            && texture.descriptor.kind != TextureKind::Volume
-            && !self.srgb
-            && !self.address.contains(&AddressMode::Border);
-        if is_plain {
-            vectorize!(|simd| view.sample::<_, true>(simd, request));
-        } else {
-            vectorize!(|simd| view.sample::<_, false>(simd, request));
+        let view = View { sampler: self, texture, scratch, blocks: request.blocks.min(BLOCKS) };
+        let footprints = view.footprints(request);
+        if footprints.most_taps == 1 {
+            return view.trilinear(&footprints, footprints.centre, request.to);
+        }
+        // A running mean leaves an even colour exactly as it is.
+        let color = scratch.channels(Part::TapColor, request.to);
+        for tap in 0..footprints.most_taps {
+            let (point, share) = view.tap(&footprints, tap);
+            view.trilinear(&footprints, point, if tap == 0 { request.to } else { color });
+            if tap > 0 {
+                view.mix(request.to, color, share, request.to);
+            }
         }
     }
 }
 
-/// A texture as one sampler sees it.
+/// A texture as one sampler sees it, for one batch.
 #[derive(Clone, Copy)]
 struct View<'a> {
     sampler: &'a Sampler,
     texture: &'a Texture,
+    scratch: Scratch<'a>,
+    blocks: usize,
 }
 
 impl View<'_> {
-    /// `PLAIN` promises a flat or cube texture of bytes, with no border and no sRGB.
-    #[inline(always)]
-    fn sample<S: Simd, const PLAIN: bool>(self, simd: S, request: &Request<'_>) {
-        let magnified_below = self.magnified_below();
-        for block in 0..request.blocks {
-            let [u, v, w] = request.coordinates;
-            let footprint = self.footprint(
-                [u.get(simd, block), v.get(simd, block), w.get(simd, block)],
-                request,
-                block,
-                magnified_below,
-            );
-            let mut color = [Floats::splat(simd, 0.0); 4];
-            for tap in 0..footprint.most_taps {
-                let (point, share) = footprint.tap(tap);
-                let mut blended = color;
-                for nth in 0..footprint.level_count {
-                    let mip = Mip::new(&self.texture.levels, footprint.level + nth);
-                    let found = match PLAIN {
-                        true => self.filter_bytes(&mip, point, footprint.is_linear),
-                        false => self.filter(&mip, point, footprint.is_linear),
-                    };
-                    for channel in 0..4 {
-                        let first = blended[channel];
-                        blended[channel] = if nth == 0 {
-                            found[channel]
-                        } else {
-                            (found[channel] - first).mul_add(footprint.next_level_share, first)
-                        };
-                    }
-                }
-                for channel in 0..4 {
-                    // A running mean leaves an even colour exactly as it is.
-                    let mean = color[channel];
-                    color[channel] =
-                        if tap == 0 { blended[channel] } else { (blended[channel] - mean).mul_add(share, mean) };
-                }
-            }
-            for (row, value) in request.to.into_iter().zip(color) {
-                row.set(block, value);
-            }
+    fn trilinear(&self, footprints: &Footprints<'_>, point: [&Row; 3], to: Channels<'_>) {
+        let Footprints { levels, filtering, next_level_share, .. } = *footprints;
+        let Some(share) = next_level_share else { return self.filter(levels, filtering, point, to) };
+        let first = self.scratch.channels(Part::FirstLevel, to);
+        self.filter(levels, filtering, point, first);
+        self.filter(Levels { first: levels.first + 1, ..levels }, filtering, point, to);
+        self.mix(first, to, share, to);
+    }
+
+    fn mix(&self, from: Channels<'_>, toward: Channels<'_>, share: &Row, to: Channels<'_>) {
+        for ((from, toward), to) in
+            from.into_iter().flatten().zip(toward.into_iter().flatten()).zip(to.into_iter().flatten())
+        {
+            vectorize!(|simd| for block in 0..self.blocks {
+                let (from, share) = (from.get(simd, block), share.get(simd, block));
+                to.set(block, only(share.simd_gt(0.0), toward.get(simd, block) - from).mul_add(share, from));
+            });
         }
+    }
+}
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, [u, v, w]: [&Row; 3], block: usize) -> [Floats<S>; 3] {
+    [u.get(simd, block), v.get(simd, block), w.get(simd, block)]
+}
+
+#[inline(always)]
+fn store<S: Simd>(rows: &[Row; 3], block: usize, values: [Floats<S>; 3]) {
+    for at in 0..3 {
+        rows[at].set(block, values[at]);
     }
 }

@@ -88,7 +88,8 @@ impl Step {
             Self::Binary { to, x, y, .. } => each(&mut [to, x], &mut [y]),
             Self::Select { to, condition, x, y } => each(&mut [to, condition], &mut [x, y]),
             Self::Sample(sample) => {
-                let slots = sample.to.iter_mut().chain(&mut sample.coordinates).chain(sample.mip.operands_mut());
+                let slots =
+                    sample.to.iter_mut().flatten().chain(&mut sample.coordinates).chain(sample.mip.operands_mut());
                 slots.for_each(|slot| each(&mut [slot], &mut []));
             }
             Self::SkipUnless { condition, .. } => each(&mut [], &mut [condition]),

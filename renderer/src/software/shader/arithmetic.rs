@@ -1,5 +1,7 @@
 //! The loops over a batch that do a shader's arithmetic.
 
+use std::ops::Range;
+
 use fx_ir::shader::Op;
 
 use super::{Constant, Factors, Operand, Slot};
@@ -63,7 +65,7 @@ macro_rules! fill {
     ($batch:expr, $to:expr, $block:ident => $value:expr) => {{
         use $crate::software::shader::arithmetic::UNROLL;
         let to = $batch.row($to);
-        for group in 0..$batch.blocks.div_ceil(UNROLL).min(BLOCKS / UNROLL) {
+        for group in 0..$batch.groups() {
             for member in 0..UNROLL {
                 let $block = group * UNROLL + member;
                 to.set($block, $value);
@@ -78,6 +80,11 @@ impl<'a, S: Simd> Batch<'a, S> {
     #[inline(always)]
     pub(super) fn row(self, slot: Slot) -> &'a Row {
         &self.rows[slot.index()]
+    }
+
+    #[inline(always)]
+    pub(super) fn groups(self) -> usize {
+        self.blocks.div_ceil(UNROLL).min(BLOCKS / UNROLL)
     }
 
     #[inline(always)]
@@ -102,7 +109,8 @@ impl<'a, S: Simd> Batch<'a, S> {
         for (pair, &(x, scale)) in pairs.iter_mut().zip(&factors.pairs) {
             let scale = self.constant(scale);
             if !scale.is_finite() {
-                return scaled_without_bound(self.rows, self.constants, to, addend, factors);
+                let pairs = factors.pairs.map(|(x, scale)| (x, Operand::Constant(scale)));
+                return careful_sum(self.rows, self.constants, 0..self.blocks, to, addend, &pairs[..N]);
             } else if scale != 0.0 {
                 *pair = (self.row(x), Floats::splat(self.simd, scale));
             }
@@ -130,23 +138,38 @@ impl<'a, S: Simd> Batch<'a, S> {
         }
     }
 
+    /// Plain products are right unless one is zero times infinity, and then the sum is NaN.
     #[inline(always)]
     fn products_of<const N: usize>(self, to: Slot, addend: Operand, factors: &Factors<Slot>) {
         let mut pairs = [(self.row(to), self.row(to)); N];
         for (pair, &(x, y)) in pairs.iter_mut().zip(&factors.pairs) {
             *pair = (self.row(x), self.row(y));
         }
+        let (simd, results, groups, mut done) = (self.simd, self.row(to), self.groups(), 0);
         with_operand!(
             self,
             addend,
-            fill!(self, to, block => {
-                let mut sum = addend.at(self.simd, block);
-                for &(x, y) in &pairs {
-                    sum = math::add_product(x.get(self.simd, block), y.get(self.simd, block), sum);
+            while done < groups {
+                let mut sums = [Floats::splat(simd, 0.0); UNROLL];
+                for (block, sum) in (done * UNROLL..).zip(&mut sums) {
+                    *sum = addend.at(simd, block);
+                    for &(x, y) in &pairs {
+                        *sum = x.get(simd, block).mul_add(y.get(simd, block), *sum);
+                    }
                 }
-                sum
-            })
+                if ((sums[0] + sums[1]) + (sums[2] + sums[3])).is_nan().any_true() {
+                    break;
+                }
+                for (block, &sum) in (done * UNROLL..).zip(&sums) {
+                    results.set(block, sum);
+                }
+                done += 1;
+            }
         );
+        if done < groups {
+            let pairs = factors.pairs.map(|(x, y)| (x, Operand::Row(y)));
+            careful_sum(self.rows, self.constants, done * UNROLL..self.blocks, to, addend, &pairs[..N]);
+        }
     }
 
     #[inline(always)]
@@ -207,19 +230,23 @@ impl<'a, S: Simd> Batch<'a, S> {
     }
 }
 
-/// The rare sum where a constant is infinite or NaN, lane by lane.
+/// A sum of products in which zero times infinity may come up.
 #[cold]
-fn scaled_without_bound(rows: &[Row], constants: &[f32], to: Slot, addend: Operand, factors: &Factors<Constant>) {
-    for block in 0..BLOCKS {
-        let mut sums = match addend {
-            Operand::Row(slot) => rows[slot.index()].lanes(block),
-            Operand::Constant(constant) => [constants[constant.0 as usize]; LANES],
-        };
-        for &(x, scale) in &factors.pairs[..factors.count.into()] {
-            for (sum, x) in sums.iter_mut().zip(rows[x.index()].lanes(block)) {
-                *sum += Op::Multiply.evaluate([x.into(), constants[scale.0 as usize].into(), 0.0]) as f32;
-            }
+#[inline(never)]
+fn careful_sum(
+    rows: &[Row],
+    constants: &[f32],
+    blocks: Range<usize>,
+    to: Slot,
+    addend: Operand,
+    pairs: &[(Slot, Operand)],
+) {
+    vectorize!(|simd| for block in blocks {
+        let batch = Batch { simd, rows, constants, blocks: 0 };
+        let mut sum = with_operand!(batch, addend, addend.at(simd, block));
+        for &(x, y) in pairs {
+            sum = math::add_product(batch.row(x).get(simd, block), with_operand!(batch, y, y.at(simd, block)), sum);
         }
-        rows[to.index()].set_lanes(block, sums);
-    }
+        batch.row(to).set(block, sum);
+    });
 }

@@ -181,8 +181,7 @@ impl Compiler<'_> {
             Level::Bias(level) | Level::Exact(level) => MipChoice::Exact(self.row(level)),
             Level::Gradient(along_x, along_y) => MipChoice::Gradient([self.rows(along_x), self.rows(along_y)]),
         };
-        let to =
-            std::array::from_fn(|at| if self.uses[results[at]] > 0 { self.assign(results[at]) } else { Slot::UNUSED });
+        let to = std::array::from_fn(|at| (self.uses[results[at]] > 0).then(|| self.assign(results[at])));
         self.steps.push(Step::Sample(Box::new(Sample { to, sampler: sample.sampler, coordinates, mip })));
     }
 

@@ -4,7 +4,7 @@ use fx_ir::shader::{Evaluator, InputId, Lookup, Repeat};
 
 use super::arithmetic::{Batch, fill, with_operand};
 use super::{Kernel, Operand, Sample, Slot, Step};
-use crate::software::sampler::{Request, Sampler};
+use crate::software::sampler::{Request, Sampler, Scratch};
 use crate::software::simd::*;
 use crate::software::texture::Textures;
 
@@ -77,9 +77,17 @@ impl Kernel {
 impl Sample {
     fn run(&self, rows: &[Row], surroundings: &Surroundings<'_>, blocks: usize) {
         let row = |slot: Slot| &rows[slot.index()];
-        let request =
-            Request { coordinates: self.coordinates.map(row), mip: self.mip.map(row), to: self.to.map(row), blocks };
-        surroundings.samplers[self.sampler.index()].sample(surroundings.textures, &request);
+        let request = Request {
+            coordinates: self.coordinates.map(row),
+            mip: self.mip.map(row),
+            to: self.to.map(|slot| slot.map(row)),
+            blocks,
+        };
+        surroundings.samplers[self.sampler.index()].sample(
+            surroundings.textures,
+            &request,
+            Scratch::new(&rows[Slot::SCRATCH..]),
+        );
     }
 }
 

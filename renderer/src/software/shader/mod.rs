@@ -14,7 +14,7 @@ use fx_ir::shader::{Function, InputId, Op, Port, SamplerId, UniformId};
 
 pub(crate) use machine::{Inputs, Surroundings};
 
-use super::sampler::MipChoice;
+use super::sampler::{MipChoice, SCRATCH_ROWS};
 use sums::Term;
 
 /// A row of registers.
@@ -24,9 +24,9 @@ pub(crate) struct Slot(u32);
 impl Slot {
     /// Always zero.
     const ZERO: Self = Self(0);
-    /// Takes results that nothing reads.
-    const UNUSED: Self = Self(1);
-    const RESERVED: u32 = 2;
+    /// From here to the first value's, the rows are the samplers'.
+    const SCRATCH: usize = 1;
+    const RESERVED: u32 = (Self::SCRATCH + SCRATCH_ROWS) as u32;
 
     #[inline(always)]
     pub(crate) fn index(self) -> usize {
@@ -128,7 +128,8 @@ enum Step {
 
 #[derive(Clone, Debug)]
 struct Sample {
-    to: [Slot; 4],
+    /// The channels that are read.
+    to: [Option<Slot>; 4],
     sampler: SamplerId,
     coordinates: [Slot; 3],
     mip: MipChoice<Slot>,

@@ -46,7 +46,8 @@ impl Texture {
             levels.push(Level { extent, offset: texels as u32, row_pitch, slice_pitch: slice_pitch as u32 });
             texels += slice_pitch * u64::from(depth * descriptor.kind.faces());
         }
-        // Samplers count words in signed 32-bit lanes.
+        // Samplers read texels in pairs, even the last one, and count words in signed 32-bit lanes.
+        texels += 1;
         let length = i32::try_from(texels * storage.words() as u64).map_err(|_| BackendError::OutOfMemory)? as usize;
         let mut words = super::zeros(length)?;
         storage.fill(&mut words, storage.texel(descriptor.format, &[0; 16]));

@@ -116,11 +116,15 @@ impl Pixels<'_> {
         let ([second, third], mut start) = (&self.batch.weights, 0);
         for run in self.batch.runs() {
             let [first, to_second, to_third] = run.coefficients[attribute];
-            for block in std::mem::replace(&mut start, run.end)..run.end.min(BLOCKS) {
-                to.set(
-                    block,
-                    third.get(simd, block).mul_add(to_third, second.get(simd, block).mul_add(to_second, first)),
-                );
+            let (mut block, end) = (std::mem::replace(&mut start, run.end), run.end.min(BLOCKS));
+            for step in [4, 1] {
+                while block < BLOCKS && block + step <= end {
+                    for block in block..block + step {
+                        let partial = second.get(simd, block).mul_add(to_second, first);
+                        to.set(block, third.get(simd, block).mul_add(to_third, partial));
+                    }
+                    block += step;
+                }
             }
         }
     }

@@ -62,7 +62,7 @@ impl ColorWrite {
         is_narrow: bool,
     ) {
         let written = u32::from_le_bytes(self.fields.map(|field| if field.is_some() { 0xff } else { 0 }));
-        let mut plane = Plane { fours: &mut *plane.fours, ..*plane };
+        let mut plane = plane.reborrow();
         for (block, &place) in colors.places.iter().enumerate() {
             let (stored, mut color) = (plane.words(simd, place), colors.get(simd, block));
             saturate_all(&mut color);
@@ -117,7 +117,7 @@ impl ColorWrite {
                     continue;
                 }
             };
-            *value = (value.max_precise(least).min(1.0) * steps).round_ties_even() / steps;
+            *value = (at_least(*value, least).min(1.0) * steps).round_ties_even() / steps;
         }
         color
     }
@@ -164,7 +164,7 @@ fn round_to_half<S: Simd>(value: Floats<S>) -> Floats<S> {
     const LEAST_NORMAL: f32 = 1.0 / 16_384.0;
     // Adding a number 13 binary places larger pushes out the bits that a half lacks.
     let size = value.abs();
-    let power: Floats<S> = (size.max_precise(LEAST_NORMAL).min(MOST).bitcast::<Words<S>>() & 0x7f80_0000).bitcast();
+    let power: Floats<S> = (at_least(size, LEAST_NORMAL).min(MOST).bitcast::<Words<S>>() & 0x7f80_0000).bitcast();
     let rounded = (size + power * 8192.0) - power * 8192.0;
     rounded.simd_gt(MOST).select(Floats::splat(value.token(), f32::INFINITY), rounded).copysign(value)
 }

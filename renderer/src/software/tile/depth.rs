@@ -23,7 +23,7 @@ pub(super) enum Timing {
 pub(crate) struct DepthStencil {
     pub(super) timing: Timing,
     encoding: DepthEncoding,
-    comparison: Comparison,
+    outcomes: Outcomes,
     writes_depth: bool,
     pub(super) stencil: Option<Stencil>,
 }
@@ -61,13 +61,20 @@ impl DepthStencil {
             _ => Timing::Late,
         };
         let matters = comparison != Comparison::Always || writes_depth || stencil.is_some();
-        matters.then_some(Self { timing, encoding, comparison, writes_depth, stencil })
+        matters.then_some(Self { timing, encoding, outcomes: comparison.into(), writes_depth, stencil })
     }
 
     /// The part that can run before the pixel shader.
     pub(super) fn early(self) -> Option<Self> {
         (self.timing != Timing::Late)
             .then_some(Self { writes_depth: self.writes_depth && self.timing == Timing::Early, ..self })
+    }
+
+    /// The same tests in a form that shows the compiler what they lack, if they are the usual ones.
+    #[inline(always)]
+    pub(super) fn usual(self) -> Option<Self> {
+        let encoding = DepthEncoding::Fixed(24);
+        (self.encoding == encoding && self.stencil.is_none()).then_some(Self { encoding, stencil: None, ..self })
     }
 
     /// Tests the covered pixels of a block, updates the plane, and gives those that pass.
@@ -81,12 +88,12 @@ impl DepthStencil {
         is_clockwise: bool,
     ) -> Mask<S> {
         let (mut words, depth) = (plane.words(depth.token(), place), self.encoding.quantize(depth));
-        let is_in_front = passes(self.comparison, depth, self.encoding.stored(words));
+        let is_in_front = self.outcomes.of(depth, self.encoding.stored(words));
         let mut passed = covered & is_in_front;
         if let Some(stencil) = &self.stencil {
             let (face, stored) = (&stencil.faces[usize::from(is_clockwise)], words.bitcast::<Ints<S>>() & 0xff);
             let reference = Ints::splat(depth.token(), stencil.reference & stencil.read_mask);
-            let agrees = passes(face.comparison, reference, stored & stencil.read_mask);
+            let agrees = Outcomes::from(face.comparison).of(reference, stored & stencil.read_mask);
             let tested = is_in_front.select(stencil.apply(face.pass, stored), stencil.apply(face.depth_fail, stored));
             let changed = (agrees.select(tested, stencil.apply(face.fail, stored)) ^ stored) & stencil.write_mask;
             words ^= (changed & covered.to_vector()).bitcast::<Words<S>>();
@@ -119,11 +126,22 @@ impl Stencil {
     }
 }
 
-#[inline(always)]
-fn passes<S: Simd>(comparison: Comparison, incoming: Ints<S>, stored: Ints<S>) -> Mask<S> {
-    let simd = incoming.token();
-    let if_less = Mask::splat(simd, comparison.passes(0, 1));
-    let if_equal = Mask::splat(simd, comparison.passes(0, 0));
-    let if_greater = Mask::splat(simd, comparison.passes(1, 0));
-    incoming.simd_lt(stored).select(if_less, incoming.simd_gt(stored).select(if_greater, if_equal))
+/// A comparison as the masks that it gives for less, equal and greater, so that testing takes no branch.
+#[derive(Clone, Copy)]
+struct Outcomes([i32; 3]);
+
+impl From<Comparison> for Outcomes {
+    #[inline(always)]
+    fn from(comparison: Comparison) -> Self {
+        Self([-1, 0, 1].map(|incoming| -i32::from(comparison.passes(incoming, 0))))
+    }
+}
+
+impl Outcomes {
+    #[inline(always)]
+    fn of<S: Simd>(self, incoming: Ints<S>, stored: Ints<S>) -> Mask<S> {
+        let [less, equal, greater] = self.0;
+        let if_less = incoming.simd_lt(stored).to_vector() & (less ^ equal);
+        Mask::from_vector((if_less | (incoming.simd_gt(stored).to_vector() & (greater ^ equal))) ^ equal)
+    }
 }

@@ -49,10 +49,10 @@ impl Tile<'_> {
                 rows,
                 surroundings: jobs.surroundings(job.pixel, textures),
             };
-            while let Some((chunk, primitive)) = primitives.next_if(|(_, primitive)| primitive.job == number) {
-                painter.rasterize(primitive, &chunk.coefficients[primitive.coefficients as usize..]);
-            }
-            painter.shade();
+            painter.rasterize(&mut std::iter::from_fn(|| {
+                let (chunk, primitive) = primitives.next_if(|(_, primitive)| primitive.job == number)?;
+                Some((primitive, &chunk.coefficients[primitive.coefficients as usize..]))
+            }));
         }
     }
 }

@@ -35,6 +35,12 @@ impl<'a> Plane<'a> {
         tiles.map(move |fours| Self { fours, pitch, storage })
     }
 
+    /// A copy in a local variable, whose fields can stay in registers while texels are stored.
+    #[inline(always)]
+    pub(super) fn reborrow(&mut self) -> Plane<'_> {
+        Plane { fours: self.fours, ..*self }
+    }
+
     /// Converts the first rows to the bytes of their format.
     pub(crate) fn export<'b>(&self, format: TextureFormat, rows: impl Iterator<Item = &'b mut [u8]>) {
         for (fours, bytes) in self.fours.chunks_exact(self.pitch).zip(rows) {
