@@ -57,6 +57,7 @@ fn fields_of_lights_and_the_material_last_through_their_technique() {
     effect.apply_pass(&mut device, 1).unwrap();
     let light = *device.state().active_lights().next().unwrap();
     assert_eq!((light.kind, light.range, light.diffuse), (LightKind::Spot, 5.0, [0.0; 4]));
+    assert!(effect.pass_states(0, 1).unwrap().iter().any(|state| state.to_string() == "LightRange[1] = 5"));
     effect.set_technique(1).unwrap();
     effect.apply_pass(&mut device, 0).unwrap();
     assert_eq!((device.state().light(1).range, device.state().material().power), (0.0, 8.0));

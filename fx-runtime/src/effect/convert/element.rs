@@ -32,6 +32,12 @@ pub trait Element: Sized {
     fn at(&self, row: usize, column: usize) -> Self::Number;
 
     fn from_grid(at: impl Fn(usize, usize) -> Self::Number) -> Self;
+
+    /// The items as they are, if they are plain floats.
+    #[inline]
+    fn as_floats(_: &[Self]) -> Option<&[f32]> {
+        None
+    }
 }
 
 /// A matrix with its rows and columns exchanged (`SetMatrixTranspose`, `GetMatrixTranspose`).
@@ -120,7 +126,7 @@ macro_rules! values {
 values!(<M> Transposed<M>);
 
 macro_rules! numbers {
-    ($($ty:ty as $scalar:ident: |$own:ident| $cell:expr, |$number:ident| $from:expr;)*) => {$(
+    ($($ty:ty as $scalar:ident: |$own:ident| $cell:expr, |$number:ident| $from:expr $(, $as_floats:expr)?;)*) => {$(
         impl Number for $ty {
             const SCALAR: Scalar = Scalar::$scalar;
 
@@ -149,6 +155,11 @@ macro_rules! numbers {
             fn from_grid(at: impl Fn(usize, usize) -> Self) -> Self {
                 at(0, 0)
             }
+
+            $(#[inline]
+            fn as_floats(items: &[Self]) -> Option<&[f32]> {
+                $as_floats(items)
+            })?
         }
 
         values!(<> $ty);
@@ -159,7 +170,7 @@ numbers! {
     bool as Bool: |own| own.into(), |number| number != 0.0;
     i32 as Int: |own| own.cast_unsigned(), |number| number as i64 as i32;
     u32 as Int: |own| own, |number| number as i64 as u32;
-    f32 as Float: |own| own.to_bits(), |number| number as f32;
+    f32 as Float: |own| own.to_bits(), |number| number as f32, Some;
     f64 as Float: |own| (own as f32).to_bits(), |number| number;
 }
 

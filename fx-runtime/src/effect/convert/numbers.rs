@@ -22,7 +22,13 @@ pub(super) fn copy<E: Element>(items: &[E], is_list: bool, form: Form, cells: &m
     let suits = if is_list { E::RANK == Rank::Number || form.is::<E>() } else { form.is::<E>() && size == cells.len() };
     let cells = cells.get_mut(..items.len() * size).filter(|_| suits)?;
     let mut is_changed = false;
-    if size == 1 {
+    if let Some(floats) = E::as_floats(items)
+        && let (Ok(cells), Ok(floats)) = (<&mut [Cell; 16]>::try_from(&mut *cells), <&[f32; 16]>::try_from(floats))
+    {
+        // A matrix is stored whole, since narrow stores would stall the wide loads that take it to registers.
+        is_changed = cells.iter().zip(floats).fold(0, |bits, (cell, new)| bits | cell.0 ^ new.to_bits()) != 0;
+        *cells = bytemuck::cast(*floats);
+    } else if size == 1 {
         let ((fours, rest), (new_fours, new_rest)) = (cells.as_chunks_mut::<4>(), items.as_chunks::<4>());
         fours.iter_mut().zip(new_fours).for_each(|(cells, items)| is_changed |= replace(cells, items));
         rest.iter_mut().zip(new_rest).for_each(|(cell, item)| is_changed |= replace(from_mut(cell), from_ref(item)));

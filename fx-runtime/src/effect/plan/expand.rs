@@ -63,13 +63,15 @@ pub(in crate::effect) struct Expander<'a> {
     layout: &'a Layout,
     /// The lights and the material as the technique's passes have left them so far.
     fields: Vec<Fields>,
+    /// Whether any field has been assigned.
+    has_fields: bool,
     work_left: usize,
     depth: u32,
 }
 
 impl<'a> Expander<'a> {
     pub(in crate::effect) fn new(layout: &'a Layout) -> Self {
-        Self { layout, fields: Vec::new(), work_left: MOST_WORK, depth: 0 }
+        Self { layout, fields: Vec::new(), has_fields: false, work_left: MOST_WORK, depth: 0 }
     }
 
     /// The nodes of each pass of a technique.
@@ -81,7 +83,10 @@ impl<'a> Expander<'a> {
 
     /// The nodes of one pass.
     pub(in crate::effect) fn pass(&mut self, technique: usize, pass: usize) -> Result<Vec<Node>> {
-        Ok(self.technique(technique)?.swap_remove(pass))
+        let assignments = &self.layout.effect.techniques[technique].passes[pass].assignments;
+        let nodes = self.collect(|this, nodes| this.assignments(assignments, None, nodes))?;
+        // Only the fields of lights and the material depend on the passes before.
+        if self.has_fields { Ok(self.technique(technique)?.swap_remove(pass)) } else { Ok(nodes) }
     }
 
     /// Adds the nodes of the samplers that a program binds.
@@ -191,6 +196,7 @@ impl<'a> Expander<'a> {
             self.fields.push(Fields { light, assigned: Vec::new() });
             self.fields.len() - 1
         });
+        self.has_fields = true;
         let fields = &mut self.fields[position];
         fields.assigned.retain(|field| field.0 != state);
         fields.assigned.push((state, operand));
