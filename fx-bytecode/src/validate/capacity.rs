@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Checker, require};
-use crate::shader::{Category, Limits, Mask, Models, Opcode, Register, RegisterKind, Slots};
+use crate::shader::{Category, Destination, Limits, Models, Opcode, Register, RegisterKind, Slots};
 
 impl Checker<'_> {
     pub(super) fn capacity(&mut self) {
@@ -43,18 +43,17 @@ impl Checker<'_> {
         }
     }
 
-    /// A texture instruction depends on what is in the temporaries that it reads, and in the one that it overwrites.
+    /// A texture instruction depends on the temporaries that it reads, and on the one that it names as its destination.
+    /// As Direct3D counts, a register never loses its depth, even when it is written anew.
     fn dependent_reads(&mut self) {
-        // For each component that has been written, the deepest texture instruction that its value comes from.
-        let mut depths = HashMap::<(Register, usize), u32>::new();
+        // For each register that has been written, the deepest texture instruction that anything in it came from.
+        let mut depths = HashMap::<Register, u32>::new();
         self.each_instruction(|checker, instruction| {
-            let deepest = |(register, mask): (Register, Mask)| {
-                mask.components().filter_map(|component| depths.get(&(register, component)).copied()).max()
-            };
-            let written = instruction.written().map(|destination| (destination.register, destination.mask));
-            let mut depth = checker.shader.reads(instruction).filter_map(deepest).max();
+            let Some(Destination { register, .. }) = instruction.destination else { return };
+            let involved = checker.shader.reads(instruction).map(|read| read.0).chain([register]);
+            let mut depth = involved.filter_map(|register| depths.get(&register).copied()).max();
             if instruction.opcode.info().category == Category::Texture {
-                depth = depth.max(written.and_then(deepest)).map(|depth| depth + 1);
+                depth = depth.map(|depth| depth + 1);
                 let (most, profile) = (checker.limits.dependent_reads, checker.shader.profile);
                 require!(
                     checker,
@@ -63,8 +62,8 @@ impl Checker<'_> {
                     "texture reads depend on each other more than {most} deep, which {profile} does not allow"
                 );
             }
-            if let Some((register, mask)) = written {
-                depths.extend(mask.components().map(|component| ((register, component), depth.unwrap_or(0))));
+            if register.kind == RegisterKind::Temporary {
+                depths.insert(register, depth.unwrap_or(0));
             }
         });
     }

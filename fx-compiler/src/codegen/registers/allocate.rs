@@ -16,7 +16,7 @@ use crate::codegen::target::{Swizzles, Target};
 pub(crate) enum Spread {
     /// As few as can be.
     Narrow,
-    /// A texture read counts as depending on what it overwrites, so each takes the register that depends on the least.
+    /// A number counts as depending on all that its register has held, so each takes one that depends on the least.
     Shallow,
 }
 
@@ -88,19 +88,24 @@ impl Allocator {
     }
 
     fn by_depth(&mut self, steps: &[Step]) -> Result<(), Unfit> {
-        // For each lane of each register that has been written, how many dependent reads its number comes from.
-        let mut depths = vec![None::<u32>; 4 * usize::from(self.target.limits.temporaries)];
+        // For each register that has been written, how many dependent reads anything in it has come from.
+        let mut depths = vec![None::<u32>; self.target.limits.temporaries.into()];
         for step in steps {
-            let Some(temporary) = step.writes().next().map(Slot::register) else { continue };
-            let deepest = |register: usize| depths[4 * register..][..4].iter().copied().max().flatten();
-            let read = step.reads().map(|slot| depths[self.slot(slot).index()]).max().flatten();
-            let is_sampled_into = self.demands[temporary].is_sampled_into;
-            self.place(temporary, |register| {
-                deepest(register).max(read).filter(|_| is_sampled_into).map_or(0, |depth| depth + 1)
+            let Some(written) = step.writes().next() else { continue };
+            let read = step.reads().map(|slot| depths[self.slot(slot).register()]).max().flatten();
+            let depth_in =
+                |old: Option<u32>, samples: bool| old.max(read).map_or(0, |depth| depth + u32::from(samples));
+            let samples = self.demands[written.register()].is_sampled_into;
+            self.place(written.register(), |register| {
+                // A register never loses its depth, so shallow ones are kept for the numbers that need them.
+                let spoils = match depths[register] {
+                    old if old >= read.or(Some(0)) => 0,
+                    old => 1 + u32::from(old.is_some() != samples),
+                };
+                3 * depth_in(depths[register], samples) + spoils
             })?;
-            let overwritten = step.writes().map(|slot| depths[self.slot(slot).index()]).max().flatten();
-            let depth = if step.is_texture() { read.max(overwritten).map(|depth| depth + 1) } else { read };
-            step.writes().for_each(|slot| depths[self.slot(slot).index()] = Some(depth.unwrap_or(0)));
+            let register = self.slot(written).register();
+            depths[register] = Some(depth_in(depths[register], step.is_texture()));
         }
         Ok(())
     }

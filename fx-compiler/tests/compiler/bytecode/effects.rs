@@ -49,7 +49,9 @@ fn fixed_states_are_written_in_the_forms_that_d3dx_reads() {
 
 #[test]
 fn computed_states_are_split_into_numbers_vectors_and_matrices() {
-    let rows: [(&str, &[(u32, &[f64])]); 7] = [
+    /// A state's index, and its numbers.
+    type Part<'a> = (u32, &'a [f64]);
+    let rows: [(&str, &[Part]); 7] = [
         ("FogEnd = (Far * 2);", &[(0, &[18.0])]),
         ("ZBias = (Choice);", &[(0, &[(-1.0_f32 / 65_535.0).into()])]),
         ("FogColor = (Tint);", &[(0, &[0.25, 0.5, 1.0, 1.0])]),
