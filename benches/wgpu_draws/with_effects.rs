@@ -49,15 +49,19 @@ impl Renderer {
     }
 
     pub(crate) fn frame(&mut self, world: &World) -> fxkit::Result<()> {
+        let draws: Vec<_> = (self.meshes.iter())
+            .map(|(streams, indices)| {
+                Draw::new(Topology::TriangleList, &self.layout, streams, INDICES).indexed(*indices, IndexFormat::U16)
+            })
+            .collect();
         self.device.clear(&Clear::all([0.0; 4]))?;
         for ((effect, [transform, tint]), objects) in self.materials.iter_mut().zip(world.batches()) {
             let mut technique = effect.begin(&mut self.device)?;
             let mut pass = technique.pass(0)?;
-            for (object, (streams, indices)) in objects.iter().zip(self.meshes.iter().cycle()) {
+            for (object, draw) in objects.iter().zip(draws.iter().cycle()) {
                 pass.set(&*transform, object.0)?;
                 pass.set(&*tint, object.1)?;
-                let draw = Draw::new(Topology::TriangleList, &self.layout, streams, INDICES);
-                pass.draw(&draw.indexed(*indices, IndexFormat::U16))?;
+                pass.draw(draw)?;
             }
         }
         self.device.flush()

@@ -15,6 +15,8 @@ mod resource;
 mod shader;
 mod translate;
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 pub use backend::WgpuBackend;
 pub use interop::WgpuInterop;
 pub use translate::{BlockMember, Language, TextureBinding, Translation, translate};
@@ -22,6 +24,12 @@ pub use translate::{BlockMember, Language, TextureBinding, Translation, translat
 pub use wgpu;
 
 type Result<T, E = fx_runtime::BackendError> = std::result::Result<T, E>;
+
+/// A number that nothing else in the process has, and that is not 0.
+fn next_serial() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(1);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
 
 #[cold]
 fn unsupported<T>(what: impl Into<String>) -> Result<T> {

@@ -58,7 +58,6 @@ impl Constants {
     }
 }
 
-/// Fills `output`, which is all zero.
 #[inline]
 pub(in crate::gpu) fn fill_block(
     block: &ConstantBlock,
@@ -71,8 +70,9 @@ pub(in crate::gpu) fn fill_block(
         let mut copy = |registers: &[[f32; 4]], first: u32| {
             let registers = registers.get((first + member.registers.start) as usize..).unwrap_or(&[]);
             // Shaders guard products against their own infinities only, so none may come in from here.
-            for (copy, register) in output.iter_mut().zip(registers) {
-                *copy = Vec4::MAX.min(Vec4::MIN.max(Vec4::from(*register))).into();
+            for (number, copy) in output.iter_mut().enumerate() {
+                let register = registers.get(number).map_or(Vec4::ZERO, |register| Vec4::from(*register));
+                *copy = Vec4::MAX.min(Vec4::MIN.max(register)).into();
             }
         };
         match member.origin {
@@ -88,8 +88,9 @@ pub(in crate::gpu) fn fill_block(
 fn viewport_register(state: &DeviceState) -> [f32; 4] {
     let viewport = state.viewport();
     let depth_range = (viewport.max_depth - viewport.min_depth).abs();
-    let bias = if depth_range > 0.0 { state.factors.depth_bias() / depth_range } else { 0.0 };
-    [1.0 / viewport.area.width as f32, -1.0 / viewport.area.height as f32, bias, 0.0]
+    let (bias, depth_range) = if depth_range > 0.0 { (state.factors.depth_bias(), depth_range) } else { (0.0, 1.0) };
+    let (width, height) = (viewport.area.width as f32, viewport.area.height as f32);
+    (Vec4::new(1.0, -1.0, bias, 0.0) / Vec4::new(width, height, depth_range, 1.0)).into()
 }
 
 fn sampler_registers(state: &DeviceState, slot: SamplerSlot) -> [[f32; 4]; 3] {

@@ -1,10 +1,11 @@
 //! Binds a draw's buffers and draws, after making whatever copies its [`Assembly`] needs.
 
+use fx_ir::resource::Topology;
 use fx_runtime::{BackendError, Draw, Indices, Step, Stream};
 
 use super::assembly::{Assembly, Order, index_format};
 use crate::gpu::context::Gpu;
-use crate::gpu::frame::{Frame, Pass};
+use crate::gpu::frame::{Bindable, Frame, Pass};
 use crate::gpu::resource::Store;
 use crate::gpu::{Result, unsupported};
 
@@ -23,9 +24,9 @@ pub(super) struct Extent {
 pub(super) struct Geometry {
     /// The vertices in their new order, unless that is [`Order::Given`] or [`Order::Points`].
     vertices: Vec<u32>,
-    made_indices: Option<(wgpu::Buffer, u64)>,
+    made_indices: Option<(Bindable, u64)>,
     /// The copies that stand in for streams.
-    made_streams: Vec<(usize, wgpu::Buffer, u64)>,
+    made_streams: Vec<(usize, Bindable, u64)>,
     // What the last draw bound.
     is_as_given: bool,
     streams: Vec<Stream>,
@@ -40,10 +41,48 @@ fn checked_size(count: u64, size: u32) -> Result<usize> {
 }
 
 impl Geometry {
-    /// Whether the last draw bound the same buffers, and neither needs copies.
+    /// Whether a draw of the last one's layout and topology fits its pipeline, and like it needs no copies.
     #[inline]
-    pub(super) fn is_bound(&self, draw: &Draw<'_>) -> bool {
-        self.is_as_given && self.indices == draw.indices && self.streams == draw.streams
+    pub(super) fn fits(&self, draw: &Draw<'_>) -> bool {
+        let shape = |stream: &Stream| (stream.stride, stream.step, stream.offset % 4);
+        let kind = |indices: Option<Indices>| indices.map(|indices| (indices.format, indices.base_vertex != 0));
+        // The size of its buffers decides how an indexed strip is drawn.
+        let is_indexed_strip =
+            self.indices.is_some() && matches!(draw.topology, Topology::LineStrip | Topology::TriangleStrip);
+        self.is_as_given
+            && kind(self.indices) == kind(draw.indices)
+            && self.streams.len() == draw.streams.len()
+            && self.streams.iter().zip(draw.streams).all(|(last, next)| shape(last) == shape(next))
+            && (!is_indexed_strip || self.streams == draw.streams)
+    }
+
+    /// Records a draw that [fits](Self::fits), in the pass of the last one.
+    #[inline]
+    pub(super) fn record_again(
+        &mut self,
+        pass: &mut Pass,
+        store: &mut Store,
+        batch: u64,
+        draw: &Draw<'_>,
+        extents: &[Extent],
+    ) -> Result<()> {
+        let is_bound = self.indices == draw.indices && self.streams == draw.streams;
+        if !is_bound || draw.indices.is_none() || draw.instances > 1 {
+            check_reach(store, draw, extents)?;
+        }
+        if !is_bound {
+            for (slot, extent) in extents.iter().enumerate() {
+                let stream = &draw.streams[extent.stream];
+                pass.set_stream(slot, store.buffers[stream.buffer].drawn_in(batch), stream.offset.into());
+            }
+            if let Some(indices) = draw.indices {
+                pass.set_indices(store.buffers[indices.buffer].drawn_in(batch), index_format(indices.format));
+            }
+            self.streams.copy_from_slice(draw.streams);
+            self.indices = draw.indices;
+        }
+        draw_as_given(pass, draw);
+        Ok(())
     }
 
     #[inline]
@@ -173,9 +212,7 @@ impl Geometry {
             if let Some((_, buffer, offset)) = self.made_streams.iter().find(|made| made.0 == extent.stream) {
                 pass.set_stream(slot, buffer, offset + skipped);
             } else {
-                let buffer = &mut store.buffers[stream.buffer];
-                buffer.used_in = batch;
-                pass.set_stream(slot, &buffer.raw, u64::from(stream.offset) + skipped);
+                pass.set_stream(slot, store.buffers[stream.buffer].drawn_in(batch), u64::from(stream.offset) + skipped);
             }
         }
         (self.is_as_given, self.indices) =
@@ -192,9 +229,7 @@ impl Geometry {
                 pass.raw.draw_indexed(first..first + self.vertices.len() as u32, 0, 0..draw.instances);
             }
             (_, _, Some(indices)) => {
-                let buffer = &mut store.buffers[indices.buffer];
-                buffer.used_in = batch;
-                pass.set_indices(&buffer.raw, index_format(indices.format));
+                pass.set_indices(store.buffers[indices.buffer].drawn_in(batch), index_format(indices.format));
                 draw_as_given(pass, draw);
             }
             _ => draw_as_given(pass, draw),
@@ -203,7 +238,7 @@ impl Geometry {
 }
 
 #[inline]
-pub(super) fn draw_as_given(pass: &mut Pass, draw: &Draw<'_>) {
+fn draw_as_given(pass: &mut Pass, draw: &Draw<'_>) {
     let (range, instances) = (draw.first..draw.first + draw.count, 0..draw.instances);
     match draw.indices {
         Some(indices) => pass.raw.draw_indexed(range, indices.base_vertex, instances),
@@ -213,7 +248,7 @@ pub(super) fn draw_as_given(pass: &mut Pass, draw: &Draw<'_>) {
 
 /// wgpu would refuse the whole batch for one draw that runs past a buffer. Indices are left to its robust access.
 #[inline]
-pub(super) fn check_reach(store: &Store, draw: &Draw<'_>, extents: &[Extent]) -> Result<()> {
+fn check_reach(store: &Store, draw: &Draw<'_>, extents: &[Extent]) -> Result<()> {
     for extent in extents {
         let stream = &draw.streams[extent.stream];
         let last = match stream.step {

@@ -124,16 +124,15 @@ impl Drawer {
             && CONSTANTS.contains(self.dirty)
             && frame.is_settled()
             && shaders.suit(draw)
-            && self.geometry.is_bound(draw)
+            && self.geometry.fits(draw)
         {
-            // The usual draw: another object, with the same pipeline and buffers.
-            geometry::check_reach(store, draw, &pipeline.extents)?;
+            // The usual draw: another object, with the same pipeline and textures.
             let slot = self.constants.upload(gpu, frame, state, self.dirty, &shaders.linked, &pipeline.program)?;
             self.dirty = Dirty::empty();
+            let batch = frame.batch;
             let (pass, constants) = frame.parts();
             pass.set_constants(constants, slot);
-            geometry::draw_as_given(pass, draw);
-            return Ok(());
+            return self.geometry.record_again(pass, store, batch, draw, &pipeline.extents);
         }
         self.bind_and_draw(gpu, frame, store, state, draw)
     }

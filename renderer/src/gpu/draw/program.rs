@@ -1,7 +1,5 @@
 //! A linked pair of functions, and the shader modules that are made from it.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-
 use fx_ir::resource::{Semantic, VertexLayout};
 use fx_ir::shader::Stage;
 use fx_runtime::state::SamplerSlot;
@@ -11,14 +9,8 @@ use super::{constants, textures};
 use crate::gpu::context::{Gpu, LABEL};
 use crate::gpu::frame::{Frame, constant_window};
 use crate::gpu::shader::{ConstantBlock, Shader, Variant};
-use crate::gpu::{Result, unsupported};
+use crate::gpu::{Result, next_serial, unsupported};
 use crate::pipeline::{self, Interpolation, LinkedShaders, POINT_SIZE, ShaderKey};
-
-/// A number that nothing else in the process has, and that is not 0.
-fn next_serial() -> u64 {
-    static NEXT: AtomicU64 = AtomicU64::new(1);
-    NEXT.fetch_add(1, Ordering::Relaxed)
-}
 
 pub(super) struct Linked {
     pub(super) serial: u64,

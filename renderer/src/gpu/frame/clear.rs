@@ -56,7 +56,7 @@ impl Clearer {
         for (value, format) in values.iter_mut().zip(formats.colors) {
             *value = format.zip(clear.color).map_or([0.0; 4], |(format, color)| format.holding(color));
         }
-        values[COLOR_TARGETS][0] = depth.unwrap_or(0.0);
+        values[COLOR_TARGETS] = [depth.unwrap_or(0.0); 4];
 
         frame.open(gpu, store, &attachments, &Loads::default())?;
         let (pass, constants) = frame.parts();

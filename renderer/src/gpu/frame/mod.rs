@@ -12,7 +12,7 @@ use wgpu::BufferUsages;
 
 pub(super) use attachments::{Attachments, ColorFormat, Formats, Loads, color_attachment};
 pub(super) use clear::{Clearer, Utility};
-pub(super) use pass::Pass;
+pub(super) use pass::{Bindable, Pass};
 pub(super) use ring::{Ring, Slot, constant_window};
 
 use super::Result;

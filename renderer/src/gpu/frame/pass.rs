@@ -6,6 +6,19 @@ use super::{Attachments, Ring, Slot};
 use crate::gpu::resource::Place;
 use crate::gpu::shader::{CONSTANT_GROUP, TEXTURE_GROUP};
 
+/// A buffer with a serial, which is cheaper to remember than a clone.
+#[derive(Clone)]
+pub(in crate::gpu) struct Bindable {
+    pub(in crate::gpu) raw: wgpu::Buffer,
+    serial: u64,
+}
+
+impl From<wgpu::Buffer> for Bindable {
+    fn from(raw: wgpu::Buffer) -> Self {
+        Self { raw, serial: crate::gpu::next_serial() }
+    }
+}
+
 pub(in crate::gpu) struct Pass {
     pub(in crate::gpu) raw: wgpu::RenderPass<'static>,
     pub(super) attachments: Attachments,
@@ -22,8 +35,9 @@ struct Bound {
     pipeline: Option<wgpu::RenderPipeline>,
     constants: Option<Slot>,
     textures: Option<wgpu::BindGroup>,
-    streams: Vec<Option<(wgpu::Buffer, u64)>>,
-    indices: Option<(wgpu::Buffer, wgpu::IndexFormat)>,
+    /// The serial and the offset of each.
+    streams: Vec<Option<(u64, u64)>>,
+    indices: Option<(u64, wgpu::IndexFormat)>,
     viewport: Option<Viewport>,
     scissor: Option<Rectangle>,
     stencil_reference: Option<u8>,
@@ -88,23 +102,21 @@ impl Pass {
     }
 
     #[inline]
-    pub(in crate::gpu) fn set_stream(&mut self, stream: usize, buffer: &wgpu::Buffer, offset: u64) {
+    pub(in crate::gpu) fn set_stream(&mut self, stream: usize, buffer: &Bindable, offset: u64) {
         let streams = &mut self.bound.streams;
         if streams.len() <= stream {
             streams.resize(stream + 1, None);
         }
-        if streams[stream].as_ref().is_none_or(|known| (&known.0, known.1) != (buffer, offset)) {
-            streams[stream] = Some((buffer.clone(), offset));
-            self.raw.set_vertex_buffer(stream as u32, buffer.slice(offset..));
+        if changes(&mut streams[stream], &(buffer.serial, offset)) {
+            self.raw.set_vertex_buffer(stream as u32, buffer.raw.slice(offset..));
         }
     }
 
     #[inline]
-    pub(in crate::gpu) fn set_indices(&mut self, buffer: &wgpu::Buffer, format: wgpu::IndexFormat) {
-        if self.bound.indices.as_ref().is_none_or(|known| (&known.0, known.1) != (buffer, format)) {
-            self.bound.indices = Some((buffer.clone(), format));
-            let whole_indices = buffer.size() - buffer.size() % u64::from(format.byte_size());
-            self.raw.set_index_buffer(buffer.slice(..whole_indices), format);
+    pub(in crate::gpu) fn set_indices(&mut self, buffer: &Bindable, format: wgpu::IndexFormat) {
+        if changes(&mut self.bound.indices, &(buffer.serial, format)) {
+            let whole_indices = buffer.raw.size() & !(u64::from(format.byte_size()) - 1);
+            self.raw.set_index_buffer(buffer.raw.slice(..whole_indices), format);
         }
     }
 

@@ -2,13 +2,15 @@
 
 use wgpu::BufferUsages;
 
+use super::Bindable;
 use crate::gpu::Result;
 use crate::gpu::context::{Gpu, LABEL};
 
 type Register = [f32; 4];
 
 const REGISTER: usize = size_of::<Register>();
-const CHUNK_SIZE: usize = 1 << 20;
+/// Small enough to stay in the CPU's cache from filling to uploading.
+const CHUNK_SIZE: usize = 256 << 10;
 /// What a ring keeps from one batch to the next.
 const MOST_BYTES_KEPT: u64 = 96 << 20;
 
@@ -25,7 +27,7 @@ pub(in crate::gpu) struct Slot {
 }
 
 struct Chunk {
-    buffer: wgpu::Buffer,
+    buffer: Bindable,
     /// In a ring of constants: a window on the buffer, which a dynamic offset moves.
     group: Option<wgpu::BindGroup>,
 }
@@ -39,8 +41,9 @@ pub(in crate::gpu) struct Ring {
     window: usize,
     chunks: Vec<Chunk>,
     current: usize,
-    /// What the current chunk will hold.
+    /// What the current chunk will hold, and then stale registers.
     staged: Vec<Register>,
+    filled: usize,
     /// The bytes in the chunks before it.
     uploaded: usize,
 }
@@ -55,6 +58,7 @@ impl Ring {
             chunks: Vec::new(),
             current: 0,
             staged: Vec::new(),
+            filled: 0,
             uploaded: 0,
         }
     }
@@ -89,32 +93,36 @@ impl Ring {
 
     #[inline]
     pub(super) fn used(&self) -> usize {
-        self.uploaded + self.staged.len() * REGISTER
+        self.uploaded + self.filled * REGISTER
     }
 
-    /// Room for so many registers, all zero.
+    /// Room for so many registers, which hold stale values.
     #[inline]
     pub(in crate::gpu) fn allocate(&mut self, gpu: &Gpu, registers: usize) -> Result<(Slot, &mut [Register])> {
         // Rounding the size up keeps the next start aligned.
         let padded = (registers.saturating_sub(1) | (self.alignment - 1)) + 1;
-        if !self.has_room((self.staged.len() + padded) * REGISTER) {
+        if !self.has_room((self.filled + padded) * REGISTER) {
             self.move_on(gpu, padded * REGISTER)?;
         }
-        let start = self.staged.len();
-        self.staged.resize(start + padded, [0.0; 4]);
+        let start = self.filled;
+        self.filled += padded;
+        if self.staged.len() < self.filled {
+            self.staged.resize(self.filled, [0.0; 4]);
+        }
         Ok((Slot { chunk: self.current, offset: (start * REGISTER) as u32 }, &mut self.staged[start..][..registers]))
     }
 
     /// Room for so many bytes, all zero, with the buffer and the offset at which they will be.
-    pub(in crate::gpu) fn allocate_bytes(&mut self, gpu: &Gpu, size: usize) -> Result<(wgpu::Buffer, u64, &mut [u8])> {
+    pub(in crate::gpu) fn allocate_bytes(&mut self, gpu: &Gpu, size: usize) -> Result<(Bindable, u64, &mut [u8])> {
         let (slot, _) = self.allocate(gpu, size.div_ceil(REGISTER))?;
-        let bytes = &mut bytemuck::cast_slice_mut(&mut self.staged)[slot.offset as usize..][..size];
+        let bytes = &mut bytemuck::cast_slice_mut::<_, u8>(&mut self.staged)[slot.offset as usize..][..size];
+        bytes.fill(0);
         Ok((self.chunks[slot.chunk].buffer.clone(), slot.offset.into(), bytes))
     }
 
     #[inline]
     fn has_room(&self, size: usize) -> bool {
-        self.chunks.get(self.current).is_some_and(|chunk| (size + self.window) as u64 <= chunk.buffer.size())
+        self.chunks.get(self.current).is_some_and(|chunk| (size + self.window) as u64 <= chunk.buffer.raw.size())
     }
 
     /// Makes an empty chunk with room for `size` bytes the current one.
@@ -133,17 +141,21 @@ impl Ring {
             let bind = |layout| device.create_bind_group(&wgpu::BindGroupDescriptor { label: LABEL, layout, entries });
             self.layout.as_ref().map(bind)
         })?;
-        self.chunks.insert(self.current, Chunk { buffer, group });
+        self.chunks.insert(self.current, Chunk { buffer: buffer.into(), group });
         Ok(())
     }
 
     fn upload(&mut self, gpu: &Gpu) -> Result<()> {
-        if self.staged.is_empty() {
+        if self.filled == 0 {
             return Ok(());
         }
-        let written = gpu.write_buffer(&self.chunks[self.current].buffer, 0, bytemuck::cast_slice(&self.staged));
+        let written = gpu.write_buffer(
+            &self.chunks[self.current].buffer.raw,
+            0,
+            bytemuck::cast_slice(&self.staged[..self.filled]),
+        );
         (self.uploaded, self.current) = (self.used(), self.current + 1);
-        self.staged.clear();
+        self.filled = 0;
         written
     }
 
@@ -151,7 +163,7 @@ impl Ring {
     pub(super) fn finish(&mut self, gpu: &Gpu) -> Result<()> {
         let written = self.upload(gpu);
         (self.uploaded, self.current) = (0, 0);
-        if self.chunks.iter().map(|chunk| chunk.buffer.size()).sum::<u64>() > MOST_BYTES_KEPT {
+        if self.chunks.iter().map(|chunk| chunk.buffer.raw.size()).sum::<u64>() > MOST_BYTES_KEPT {
             (self.chunks, self.staged) = Default::default();
         }
         written
