@@ -216,7 +216,7 @@ impl Checker<'_, '_> {
             ExpressionKind::Construct(list)
                 if self.unit[list].iter().all(|&part| self.unit.types.is_view(ty, self.ty(part))) =>
             {
-                return self.unit[list].to_vec().into_iter().try_for_each(|part| self.try_mark_assigned(part));
+                return (list.start..list.end).try_for_each(|at| self.try_mark_assigned(self.unit.lists[at as usize]));
             }
             ExpressionKind::Assign(..) | ExpressionKind::Update(Update { gives_old: false, .. }) => {}
             ExpressionKind::Constant(_) => return Err("a constant".into()),
