@@ -6,7 +6,7 @@
 use std::cell::Cell;
 
 pub(crate) use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, i32x8, mask32x8, u32x4, u32x8, u64x4};
+use fearless_simd::{f32x8, i32x8, mask32x8, u32x4, u32x8};
 
 /// The lanes of a block. In a pixel shader they are two rows of four pixels, which makes two quads.
 pub(crate) const LANES: usize = 8;
@@ -146,20 +146,6 @@ pub(crate) fn gather<S: Simd>(simd: S, words: &[u32], indices: [u32; LANES]) -> 
         gathered[lane] = words[indices[lane] as usize];
     }
     Words::load_array(simd, gathered)
-}
-
-/// The word at each index and the word after it, for about the price of one.
-#[inline(always)]
-pub(crate) fn gather_pairs<S: Simd>(simd: S, words: &[u32], indices: [u32; LANES]) -> [Words<S>; 2] {
-    let mut pairs = [0_u64; LANES];
-    for lane in 0..LANES {
-        let at = indices[lane] as usize;
-        pairs[lane] = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&words[at..at + 2]));
-    }
-    let x = u64x4::load_array(simd, [pairs[0], pairs[1], pairs[4], pairs[5]]).bitcast::<Words<S>>().to_array();
-    let y = u64x4::load_array(simd, [pairs[2], pairs[3], pairs[6], pairs[7]]).bitcast::<Words<S>>().to_array();
-    let firsts = Words::load_array(simd, [x[0], x[2], y[0], y[2], x[4], x[6], y[4], y[6]]);
-    [firsts, Words::load_array(simd, [x[1], x[3], y[1], y[3], x[5], x[7], y[5], y[7]])]
 }
 
 /// The change toward the right within each quad.

@@ -4,8 +4,8 @@ use fx_ir::resource::TextureKind;
 use fx_ir::state::AddressMode;
 
 use super::footprint::{Filtering, Levels};
-use super::{Channels, View};
-use crate::software::math::{saturate, split_bytes, unpack};
+use super::{Channels, Part, View};
+use crate::software::math::{saturate, unpack};
 use crate::software::simd::*;
 use crate::software::texture::Storage;
 
@@ -21,9 +21,12 @@ impl View<'_> {
         } else if is_point {
             vectorize!(|simd| self.nearest_bytes(simd, axes, to));
         } else if axes == 2 {
-            vectorize!(|simd| self.linear_bytes::<_, 1>(simd, to));
+            self.bilinear(None, to);
         } else {
-            vectorize!(|simd| self.linear_bytes::<_, 2>(simd, to));
+            let (deep, first) = (self.spans(2), self.scratch.channels(Part::FirstSlice, to));
+            self.bilinear(Some(deep.offsets[0]), first);
+            self.bilinear(Some(deep.offsets[1]), to);
+            self.mix(first, to, deep.weights[1], to);
         }
     }
 
@@ -31,57 +34,11 @@ impl View<'_> {
     fn nearest_bytes<S: Simd>(&self, simd: S, axes: usize, to: Channels<'_>) {
         let (words, across, down, deep) = (&self.texture.words[..], self.spans(0), self.spans(1), self.spans(2));
         for block in 0..self.blocks.min(BLOCKS) {
-            let mut places = sums(across.offsets[0], down.offsets[0], block);
+            let mut places = across.offsets[0].ints(simd, block) + down.offsets[0].ints(simd, block);
             if axes == 3 {
-                places =
-                    (Words::load_array(simd, places) + deep.offsets[0].ints(simd, block).cast_unsigned()).to_array();
+                places += deep.offsets[0].ints(simd, block);
             }
-            store(to, block, unpack(gather(simd, words, places), false));
-        }
-    }
-
-    #[inline(always)]
-    fn linear_bytes<S: Simd, const SLICES: usize>(&self, simd: S, to: Channels<'_>) {
-        let (words, across, down, deep) = (&self.texture.words[..], self.spans(0), self.spans(1), self.spans(2));
-        for block in 0..self.blocks.min(BLOCKS) {
-            let step = across.offsets[1].ints(simd, block) - across.offsets[0].ints(simd, block);
-            let are_adjacent = step.simd_eq(1).all_true();
-            let mut color = [Floats::splat(simd, 0.0); 4];
-            for z in 0..SLICES {
-                let mut in_slice = [Floats::splat(simd, 0.0); 4];
-                for y in 0..2 {
-                    let mut places = sums(across.offsets[0], down.offsets[y], block);
-                    if SLICES > 1 {
-                        for (place, offset) in places.iter_mut().zip(deep.offsets[z].lanes(block)) {
-                            *place = place.wrapping_add(offset.to_bits());
-                        }
-                    }
-                    let mut texels = gather_pairs(simd, words, places);
-                    if !are_adjacent {
-                        std::hint::cold_path();
-                        texels[1] =
-                            gather(simd, words, (Words::load_array(simd, places) + step.cast_unsigned()).to_array());
-                    }
-                    let (left, right) = (split_bytes(texels[0]), split_bytes(texels[1]));
-                    let height = down.weights[y].get(simd, block);
-                    let weights =
-                        [across.weights[0].get(simd, block) * height, across.weights[1].get(simd, block) * height];
-                    for channel in 0..4 {
-                        let (left, right) = (to_floats(left[channel]), to_floats(right[channel]));
-                        let sum = if y == 0 { left * weights[0] } else { left.mul_add(weights[0], in_slice[channel]) };
-                        in_slice[channel] = right.mul_add(weights[1], sum);
-                    }
-                }
-                for channel in 0..4 {
-                    let (first, next) = (color[channel], in_slice[channel]);
-                    color[channel] =
-                        if z == 0 { next } else { (next - first).mul_add(deep.weights[1].get(simd, block), first) };
-                }
-            }
-            for value in &mut color {
-                *value *= 1.0 / 255.0;
-            }
-            store(to, block, color);
+            store(to, block, unpack(gather(simd, words, places.cast_unsigned().to_array()), false));
         }
     }
 
@@ -146,16 +103,6 @@ impl View<'_> {
             Storage::Red | Storage::Floats => [words.bitcast(), one, one, one],
         }
     }
-}
-
-/// Adds two rows of integers lane by lane, since addresses are wanted in scalar registers.
-#[inline(always)]
-fn sums(x: &Row, y: &Row, block: usize) -> [u32; LANES] {
-    let (x, y, mut sums) = (x.lanes(block), y.lanes(block), [0; LANES]);
-    for lane in 0..LANES {
-        sums[lane] = x[lane].to_bits().wrapping_add(y[lane].to_bits());
-    }
-    sums
 }
 
 #[inline(always)]

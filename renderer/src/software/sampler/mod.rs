@@ -4,6 +4,7 @@
 //! batch: finding the footprints, addressing each axis, and filtering.
 
 mod address;
+mod bilinear;
 mod cube;
 mod filter;
 mod footprint;
@@ -69,9 +70,10 @@ enum Part {
     Tap = 22,
     TapColor = 26,
     FirstLevel = 30,
+    FirstSlice = 34,
 }
 
-pub(crate) const SCRATCH_ROWS: usize = Part::FirstLevel as usize + 4;
+pub(crate) const SCRATCH_ROWS: usize = Part::FirstSlice as usize + 4;
 
 impl<'a> Scratch<'a> {
     pub(crate) fn new(rows: &'a [Row]) -> Self {

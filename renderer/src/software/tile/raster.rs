@@ -84,6 +84,7 @@ impl Strip<'_> {
         }
 
         let mut across = Floats::load_array(simd, COLUMNS) + (columns.start as f32 - origin[0]);
+        let shaded_lanes = if self.needs_shading { !0 } else { 0 };
         let (mut x, mut block) = (columns.start, batch.blocks);
         while x < columns.end && block < BLOCKS {
             let place = Place { x: x as u32, y: self.y % TILE_HEIGHT };
@@ -92,7 +93,7 @@ impl Strip<'_> {
             if let Some((tests, plane)) = &mut tests {
                 covered = tests.test(plane, place, depth, covered, is_clockwise);
             }
-            if self.needs_shading && covered.any_true() {
+            if covered.to_bitmask() & shaded_lanes != 0 {
                 let w = across.mul_add(along_x[1], in_row[1]).recip();
                 batch.places[block] = place;
                 batch.covered.set(block, mask_bits(covered));
