@@ -58,6 +58,7 @@ pub(crate) fn report(reports: &[Report]) {
     let _ = anstream::stderr().write_all(text.as_bytes());
 }
 
+#[cfg(feature = "viewer")]
 pub(crate) fn warn(message: impl Display) {
     report(&[Report::warning(message.to_string())]);
 }

@@ -10,8 +10,8 @@ use fx_bytecode::preshader::{self as format, Preshader, Table};
 use fx_ir::effect::Parameter;
 use fx_ir::resource::{Semantic, Usage};
 use fx_ir::shader::{
-    Bank, Branching, Builder, Definition, Function, Operation, Port, Profile, Register, Repeat, Rewrite, Statement,
-    Vector,
+    Bank, Branching, Builder, Definition, Function, Op, Operation, PerValue, Port, Profile, Register, Repeat, Rewrite,
+    Statement, Vector,
 };
 
 use super::{Result, Unwritable, constant_table};
@@ -34,10 +34,17 @@ pub(crate) fn preshader(function: &Function, parameters: &[Parameter]) -> Result
     let read = |slots: &[Slot], values: Vector| Vec::from_iter(values.iter().map(|value| slots[value.index()]));
 
     let mut code = Code::default();
+    let mut is_quotient = PerValue::new(&function, |_| false);
     for statement in &function.body {
         let Statement::Let { results, operation } = statement else { return Err(Unwritable::Loop) };
         let computed = match *operation {
-            Operation::Map(op, operands) => code.map(op, operands.map(|operand| read(&slots, operand))),
+            Operation::Map(Op::Truncate, [x, ..]) if x.iter().any(|&value| is_quotient[value]) => {
+                code.truncate_quotients(&read(&slots, x), x.iter().map(|&value| is_quotient[value]))
+            }
+            Operation::Map(op, operands) => {
+                results.iter().for_each(|&result| is_quotient[result] = op == Op::Divide);
+                code.map(op, operands.map(|operand| read(&slots, operand)))
+            }
             Operation::Dot(x, y) => code.reduce(format::Operation::Dot, &[read(&slots, x), read(&slots, y)]),
             Operation::Noise(point) => code.reduce(format::Operation::Noise, &[read(&slots, point)]),
             Operation::Lookup(lookup) => uniforms.look_up(&mut code, &lookup, slots[lookup.index.index()]),

@@ -8,10 +8,16 @@ use super::code::{Code, Slot};
 const ZERO: &[Slot] = &[Slot::Number(0.0)];
 const ONE: &[Slot] = &[Slot::Number(1.0)];
 const MINUS_ONE: &[Slot] = &[Slot::Number(-1.0)];
-/// Makes up for the last bits that dividing by a reciprocal loses, so that 49 / 49 does not truncate to 0.
-const JUST_OVER_ONE: &[Slot] = &[Slot::Number(1.0 + 4.0 * f64::EPSILON)];
 
 impl Code {
+    /// Truncates `x`, making up in its quotients for the last bits that dividing by a reciprocal loses, so that
+    /// 49 / 49 does not become 0.
+    pub(super) fn truncate_quotients(&mut self, x: &[Slot], are_quotients: impl Iterator<Item = bool>) -> Vec<Slot> {
+        let factor = |is_quotient| Slot::Number(if is_quotient { 1.0 + 4.0 * f64::EPSILON } else { 1.0 });
+        let restored = self.apply(Multiply, &[x, &Vec::from_iter(are_quotients.map(factor))]);
+        self.map(Op::Truncate, [restored, Vec::new(), Vec::new()])
+    }
+
     pub(super) fn map(&mut self, op: Op, [x, y, z]: [Vec<Slot>; 3]) -> Vec<Slot> {
         match op {
             Op::Negate => self.apply(Negate, &[&x]),
@@ -48,7 +54,6 @@ impl Code {
             }
             Op::Truncate => {
                 let size = self.with_second(Max, &x, Negate, &x);
-                let size = self.apply(Multiply, &[&size, JUST_OVER_ONE]);
                 let whole = self.floor(&size);
                 let negated = self.apply(Negate, &[&whole]);
                 self.apply(ChooseNotNegative, &[&x, &whole, &negated])
