@@ -1,13 +1,12 @@
 //! The argument of `--caps`.
 
 use std::fmt;
-use std::fs;
 use std::path::PathBuf;
 use std::str::FromStr;
 
 use fx_runtime::{Caps, Preset};
 
-use super::{Context, Outcome};
+use super::{Context, Outcome, input};
 
 /// A misspelt preset is a wrong call, while a bad file is a fault in the input, so files are read after parsing.
 #[derive(Clone)]
@@ -20,10 +19,7 @@ impl CapsChoice {
     pub(crate) fn read(&self) -> Outcome<Caps> {
         match self {
             Self::Preset(preset) => Ok(preset.caps()),
-            Self::File(path) => {
-                let text = fs::read_to_string(path).context(format_args!("cannot read `{self}`"))?;
-                Caps::from_ron(text.trim_start_matches('\u{FEFF}')).context(self)
-            }
+            Self::File(path) => Caps::from_ron(&input::read_text(path)?).context(self),
         }
     }
 }

@@ -1,5 +1,6 @@
-//! The options with which every command reads an effect.
+//! How commands read their inputs.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -7,7 +8,13 @@ use fx_compiler::{Compiled, Encoding, Failure, FileIncludes, IncludeResolver, Op
 use fx_ir::effect::Effect;
 use fx_ir::shader::Profile;
 
-use super::{Outcome, console};
+use super::{Context, Outcome, console};
+
+/// A UTF-8 file, without the byte order mark that editors on Windows add.
+pub(crate) fn read_text(path: &Path) -> Outcome<String> {
+    let text = fs::read_to_string(path).context(format_args!("cannot read `{}`", path.display()))?;
+    Ok(text.trim_start_matches('\u{FEFF}').to_owned())
+}
 
 #[derive(Clone, Default, clap::Args)]
 #[command(next_help_heading = "Reading source")]

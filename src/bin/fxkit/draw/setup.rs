@@ -1,7 +1,6 @@
 //! The JSON that describes a draw, and the files that it names.
 
 use std::collections::{BTreeMap, HashMap};
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use fx_ir::state::State;
@@ -9,7 +8,7 @@ use fx_runtime::{Device, Effect, TextureHandle};
 use fx_scene::{DiskAssets, Limits, Mesh, MeshData, TextureData};
 use serde::Deserialize;
 
-use crate::cli::{Context, Outcome, Stop};
+use crate::cli::{Context, Outcome, Stop, input};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -38,8 +37,7 @@ enum Value {
 
 impl Setup {
     pub(super) fn read(path: &Path) -> Outcome<Self> {
-        let text = fs::read_to_string(path).context(format_args!("cannot read `{}`", path.display()))?;
-        serde_json::from_str(text.trim_start_matches('\u{FEFF}')).context(path.display())
+        serde_json::from_str(&input::read_text(path)?).context(path.display())
     }
 
     pub(super) fn apply(&self, effect: &mut Effect, device: &mut Device, assets: &mut Assets) -> Outcome {
