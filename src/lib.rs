@@ -60,7 +60,6 @@ mod loader;
 #[cfg(feature = "reload")]
 mod reload;
 
-pub use fx_bytecode as bytecode;
 pub use fx_compiler as compiler;
 pub use fx_compiler::{FileIncludes, IncludeResolver, MemoryIncludes, NoIncludes};
 pub use fx_ir as ir;

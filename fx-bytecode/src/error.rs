@@ -17,6 +17,7 @@ pub struct ReadError {
 
 impl ReadError {
     /// A fault at `offset` bytes into the file.
+    #[doc(hidden)]
     pub fn new(offset: usize, problem: Problem) -> Self {
         Self { offset, decompressed: false, problem }
     }
@@ -71,6 +72,7 @@ pub struct Origin(pub usize);
 
 impl Origin {
     /// An error about the thing that was read here.
+    #[doc(hidden)]
     pub fn error(self, message: impl Into<String>) -> ReadError {
         ReadError::new(self.0, Problem::Inconsistent(message.into()))
     }

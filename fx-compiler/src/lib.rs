@@ -31,7 +31,8 @@ use std::path::Path;
 use fx_ir::effect::Effect;
 use fx_ir::shader::Profile;
 pub use fx_parser::{
-    Encoding, IncludeError, IncludeFile, IncludeRequest, IncludeResolver, MemoryIncludes, NoIncludes, Report, Severity,
+    Encoding, Excerpt, IncludeError, IncludeFile, IncludeRequest, IncludeResolver, Limits as SourceLimits, Location,
+    MemoryIncludes, NoIncludes, Options as SourceOptions, Report, Severity, UnknownEncoding,
 };
 pub use include::FileIncludes;
 pub use options::{Limits, Options};

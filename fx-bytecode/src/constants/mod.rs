@@ -52,6 +52,7 @@ impl Constant {
     }
 
     /// Makes [`default`](Self::default) from the parameter's cells.
+    #[doc(hidden)]
     pub fn set_default(&mut self, cells: &[Cell]) {
         let stored = self.set.scalar();
         let word = |source: Option<(usize, Scalar)>| {
@@ -66,6 +67,7 @@ impl Constant {
     }
 
     /// Copies [`default`](Self::default) to those of the parameter's cells that it covers.
+    #[doc(hidden)]
     pub fn copy_default(&self, cells: &mut [Cell]) {
         for (source, &word) in self.default_sources().into_iter().zip(&self.default) {
             if let Some((index, scalar)) = source

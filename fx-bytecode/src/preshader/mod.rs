@@ -8,7 +8,7 @@ use crate::coded::coded_enum;
 use crate::constants::ConstantTable;
 
 /// How many cells a table may have in a file that is read: 64 Ki registers.
-pub const MAX_CELLS: u32 = 1 << 18;
+pub(crate) const MAX_CELLS: u32 = 1 << 18;
 
 const SCALAR_FIRST: u32 = 1 << 31;
 const OPERATION_SHIFT: u32 = 20;

@@ -31,6 +31,7 @@ impl Preshader {
     }
 
     /// The registers of `table` that it writes, in order.
+    #[doc(hidden)]
     pub fn written_registers(&self, table: Table) -> BTreeSet<u32> {
         let writers = self.instructions.iter().filter(|instruction| instruction.output.table == table);
         writers.flat_map(|writer| (0..writer.output_width()).map(|place| (writer.output.offset + place) / 4)).collect()

@@ -35,15 +35,15 @@ bitflags::bitflags! {
 
 #[expect(missing_docs, reason = "the names are the ranges")]
 impl Models {
-    pub const VS_2_X_UP: Self = Self::VS_2_X.union(Self::VS_3_0);
+    pub(crate) const VS_2_X_UP: Self = Self::VS_2_X.union(Self::VS_3_0);
     pub const VS_2_UP: Self = Self::VS_2_0.union(Self::VS_2_X_UP);
     pub const VS: Self = Self::VS_1_1.union(Self::VS_2_UP);
-    pub const PS_1_2_TO_3: Self = Self::PS_1_2.union(Self::PS_1_3);
+    pub(crate) const PS_1_2_TO_3: Self = Self::PS_1_2.union(Self::PS_1_3);
     pub const PS_1_1_TO_3: Self = Self::PS_1_1.union(Self::PS_1_2_TO_3);
     pub const PS_1: Self = Self::PS_1_1_TO_3.union(Self::PS_1_4);
     pub const PS_2: Self = Self::PS_2_0.union(Self::PS_2_X);
     pub const PS_2_X_UP: Self = Self::PS_2_X.union(Self::PS_3_0);
-    pub const PS_2_UP: Self = Self::PS_2_0.union(Self::PS_2_X_UP);
+    pub(crate) const PS_2_UP: Self = Self::PS_2_0.union(Self::PS_2_X_UP);
     pub const PS: Self = Self::PS_1.union(Self::PS_2_UP);
     pub const MODEL_3: Self = Self::VS_3_0.union(Self::PS_3_0);
 }
@@ -152,7 +152,7 @@ impl Limits {
     /// How deep `if`s may nest.
     pub const BRANCH_NESTING: u32 = 24;
     /// The `c` registers of software vertex processing, which any vertex shader may name.
-    pub const SOFTWARE_CONSTANTS: u16 = 8192;
+    pub(crate) const SOFTWARE_CONSTANTS: u16 = 8192;
 
     /// The row of `profile`.
     pub fn of(profile: Profile) -> &'static Self {
@@ -160,7 +160,7 @@ impl Limits {
     }
 
     /// The most lenient profile with this version token. DirectX 8's version 1.0 is a part of 1.1.
-    pub fn of_version(token: u32) -> Option<&'static Self> {
+    pub(crate) fn of_version(token: u32) -> Option<&'static Self> {
         let token = if token & 0xffff == 0x0100 { token + 1 } else { token };
         TABLE.iter().rfind(|limits| !limits.model.is_empty() && limits.version() == token)
     }

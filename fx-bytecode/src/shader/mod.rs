@@ -26,6 +26,7 @@ use crate::preshader::Preshader;
 
 /// A vertex or pixel shader. Its [`Display`](std::fmt::Display) form is a listing in Microsoft's syntax.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Shader {
     /// Its version. The `_2_a` and `_2_b` profiles are written as `_2_x`, and read back so.
     pub profile: Profile,
@@ -123,6 +124,7 @@ pub enum Declared {
 }
 
 /// Each kind of texture with its `D3DSAMPLER_TEXTURE_TYPE` and its name after `dcl_`.
+#[doc(hidden)]
 pub const SAMPLER_KINDS: [(TextureKind, u32, &str); 3] =
     [(TextureKind::Flat, 2, "2d"), (TextureKind::Cube, 3, "cube"), (TextureKind::Volume, 4, "volume")];
 

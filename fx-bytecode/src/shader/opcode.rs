@@ -4,6 +4,7 @@ use super::{Mask, Models};
 
 /// What a source operand is, and which of its components the instruction uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Role {
     /// Numbers: one for each component that is written.
     Each,
@@ -33,6 +34,7 @@ pub enum Role {
 
 /// The unit that runs an instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Category {
     /// Computes a result from numbers.
     Arithmetic,

@@ -123,16 +123,19 @@ coded_enum! {
 
 impl SourceModifier {
     /// What is written before and after the register's name.
+    #[doc(hidden)]
     pub fn affixes(self) -> (&'static str, &'static str) {
         self.name().split_once('#').unwrap_or_default()
     }
 
     /// The modifier that is written with these affixes.
+    #[doc(hidden)]
     pub fn from_affixes(prefix: &str, suffix: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|modifier| modifier.affixes() == (prefix, suffix))
     }
 
     /// The modifier that gives the opposite sign, if there is one.
+    #[doc(hidden)]
     pub fn negated(self) -> Option<Self> {
         match self.affixes() {
             ("", suffix) => Self::from_affixes("-", suffix),
@@ -185,6 +188,7 @@ bitflags::bitflags! {
 
 impl ResultModifiers {
     /// Each modifier with its suffix, in the order of a listing.
+    #[doc(hidden)]
     pub const NAMES: [(Self, &str); 3] =
         [(Self::SATURATE, "sat"), (Self::PARTIAL_PRECISION, "pp"), (Self::CENTROID, "centroid")];
 }

@@ -59,7 +59,7 @@ impl Shader {
     }
 
     /// The lower estimate that Microsoft's listings give.
-    pub fn listed_slots(&self) -> Slots {
+    pub(crate) fn listed_slots(&self) -> Slots {
         let listed = |instruction: &Instruction| match instruction.opcode {
             Opcode::Lerp | Opcode::Lit | Opcode::Kill if !instruction.coissued => Slots { texture: 0, arithmetic: 1 },
             _ => instruction.slots(self.limits()),

@@ -6,6 +6,7 @@ use super::{Instruction, Mask, Models, Opcode, Register, Role, Shader, SourceMod
 
 impl Shader {
     /// Each register that `instruction` reads, with the components that matter to it. Indices are among them.
+    #[doc(hidden)]
     pub fn reads<'a>(&'a self, instruction: &'a Instruction) -> impl Iterator<Item = (Register, Mask)> + 'a {
         let written = instruction.destination.map_or(Mask::XYZW, |destination| destination.mask);
         let operands = instruction.sources.iter().zip(instruction.opcode.info().sources).enumerate();
@@ -27,6 +28,7 @@ impl Shader {
     }
 
     /// The components that a `texkill` with this mask tests.
+    #[doc(hidden)]
     pub fn killing_components(&self, mask: Mask) -> Mask {
         if self.limits().is(Models::PS_1) { Mask::XYZ } else { mask }
     }
@@ -60,6 +62,7 @@ impl Shader {
 
 impl Instruction {
     /// The destination, unless the instruction only tests it.
+    #[doc(hidden)]
     pub fn written(&self) -> Option<&super::Destination> {
         self.destination.as_ref().filter(|_| self.opcode != Opcode::Kill)
     }

@@ -29,6 +29,7 @@ pub struct Violation {
 
 /// The part of a [`Shader`] that a [`Violation`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Place {
     /// An index into [`Shader::definitions`].
     Definition(usize),
@@ -115,6 +116,7 @@ pub fn validate(shader: &Shader) -> Vec<Violation> {
 }
 
 /// The [fundamental](Rule::is_fundamental) rules that `shader` breaks. A shader that breaks none can be run.
+#[doc(hidden)]
 pub fn validate_fundamentals(shader: &Shader) -> Vec<Violation> {
     Checker::fundamentals(shader).finish()
 }

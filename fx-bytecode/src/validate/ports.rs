@@ -5,7 +5,7 @@ use crate::shader::{Instruction, Limits, Models, Opcode, RegisterKind, Source};
 
 impl Limits {
     /// How many different registers of `kind` one instruction can read. In model 2, `v` and `t` share their one port.
-    pub fn read_ports(&self, kind: RegisterKind) -> usize {
+    pub(crate) fn read_ports(&self, kind: RegisterKind) -> usize {
         match kind {
             _ if self.constants == Self::SOFTWARE_CONSTANTS => 3,
             RegisterKind::Temporary if self.is(Models::PS_1_1_TO_3) => 2,

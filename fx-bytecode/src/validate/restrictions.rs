@@ -11,6 +11,7 @@ const ROTATIONS: [Swizzle; 3] = [Swizzle::new([1, 2, 0, 3]), Swizzle::new([2, 0,
 
 impl Limits {
     /// Whether arithmetic of model 2 or 3, or of a vertex shader, can have this swizzle on a source.
+    #[doc(hidden)]
     pub fn allows_swizzle(&self, swizzle: Swizzle) -> bool {
         self.features.contains(Features::SWIZZLES)
             || swizzle == Swizzle::IDENTITY

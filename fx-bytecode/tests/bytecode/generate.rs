@@ -78,8 +78,10 @@ fn preshader() -> impl Strategy<Value = Preshader> {
 fn shader() -> impl Strategy<Value = Object> {
     (0..32_u16, prop::option::of(table()), prop::option::of(preshader())).prop_map(|(index, constants, preshader)| {
         let (color, tint) = (RegisterKind::Color.at(0), RegisterKind::Constant.at(index));
-        let instructions = vec![Instruction::new(Opcode::Move, color, [tint.into()])];
-        Object::Shader(Some(Box::new(Shader { instructions, constants, preshader, ..Shader::new(Profile::Ps2_0) })))
+        let mut shader = Shader::new(Profile::Ps2_0);
+        shader.instructions.push(Instruction::new(Opcode::Move, color, [tint.into()]));
+        (shader.constants, shader.preshader) = (constants, preshader);
+        Object::Shader(Some(Box::new(shader)))
     })
 }
 

@@ -4,16 +4,16 @@ use fx_ir::effect::ObjectType;
 use fx_parser::syntax::{self, ExpressionKind as Written};
 use fx_parser::{Diagnostic, Span, Symbol};
 
-use super::Checker;
 use super::conversion::Operands;
 use super::scope::Entity;
 use super::types::scalar;
+use super::{Checker, unknown_syntax};
 use crate::hlsl::{ExpressionId, ExpressionKind, LocalId, Numeric, Object, ObjectId, Scalar, Type};
 
 impl Checker<'_, '_> {
     /// Each arm is one call, which keeps this frame small, since it recurs as deeply as the source nests.
     pub(super) fn expression(&mut self, source: syntax::ExpressionId) -> ExpressionId {
-        let syntax::Expression { ref kind, span } = self.module[source];
+        let syntax::Expression { ref kind, span, .. } = self.module[source];
         match *kind {
             Written::Bool(holds) => self.number(holds.into(), Scalar::Bool, span),
             Written::Integer(number, suffix) => self.integer(number, suffix.map(scalar), span),
@@ -39,6 +39,7 @@ impl Checker<'_, '_> {
             Written::Assembly(ref assembly) => self.assembly(assembly, source),
             Written::SamplerState(ref states) | Written::StateObject(ref states) => self.sampler_state(states, span),
             Written::StateBlock(ref states) => self.state_block(states, span),
+            _ => self.fail(unknown_syntax(span)),
         }
     }
 

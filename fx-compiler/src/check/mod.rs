@@ -93,6 +93,7 @@ impl<'a, 's> Checker<'a, 's> {
                 Item::Technique(technique) => self.technique(technique),
                 Item::Buffer(group) => self.items(&group.items),
                 Item::Namespace(group) => self.namespace(group),
+                _ => self.report(unknown_syntax(Span::NONE)),
             }
         }
     }
@@ -223,4 +224,10 @@ impl<'a, 's> Checker<'a, 's> {
         }
         self.data_size <= limit
     }
+}
+
+/// The error for a kind of node that the parser has and the checker lacks.
+#[cold]
+fn unknown_syntax(span: Span) -> Diagnostic {
+    Diagnostic::error("this syntax is not supported").at(span)
 }

@@ -61,7 +61,7 @@ impl Checker<'_, '_> {
 
     /// `SetVertexShader(shader)` or `SetPixelShader(shader)`, the two calls of Direct3D 10 that Direct3D 9 can follow.
     fn pass_call(&mut self, call: syntax::ExpressionId) -> Option<Assignment> {
-        let syntax::Expression { ref kind, span } = self.module[call];
+        let syntax::Expression { ref kind, span, .. } = self.module[call];
         if let Written::Call(name, arguments) = *kind
             && let Some(state) = self.module.text(name).strip_prefix("Set").and_then(State::from_name)
             && let (Group::Shader, &[shader]) = (state.group(), &self.module[arguments])

@@ -4,9 +4,9 @@ use fx_ir::shader::Branching;
 use fx_parser::syntax::{self, Attribute, StatementKind as Written, SwitchCase};
 use fx_parser::{Diagnostic, Span};
 
-use super::Checker;
 use super::function::Target;
 use super::variable::Lifetime;
+use super::{Checker, unknown_syntax};
 use crate::hlsl::{ExpressionId, If, Loop, LoopHint, Statement, Switch, Type};
 
 /// The rounds that a loop is taken to run when the code around it is weighed.
@@ -72,6 +72,7 @@ impl Checker<'_, '_> {
             Written::Break => self.jump(Statement::Break, source.span),
             Written::Continue => self.jump(Statement::Continue, source.span),
             Written::Discard => Statement::Discard(source.span),
+            _ => return self.report(unknown_syntax(source.span)),
         };
         output.push(statement);
     }

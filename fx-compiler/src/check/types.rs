@@ -5,8 +5,8 @@ use fx_parser::syntax::{self, ArrayLength, Dimension, Modifier, Modifiers, Name,
 use fx_parser::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
-use super::Checker;
 use super::scope::Entity;
+use super::{Checker, unknown_syntax};
 use crate::hlsl::{Member, Numeric, Scalar, Struct, StructId, Summary, Type, Types};
 
 pub(super) fn scalar(written: syntax::Scalar) -> Scalar {
@@ -37,7 +37,8 @@ fn object(written: syntax::ObjectType) -> Type {
         Written::VertexShader => ObjectType::VertexShader,
         Written::PixelShader => ObjectType::PixelShader,
         Written::StateBlock => ObjectType::StateBlock,
-        Written::Direct3D10(_) => return Type::Unknown,
+        // Those of Direct3D 10.
+        _ => return Type::Unknown,
     })
 }
 
@@ -65,6 +66,10 @@ impl Checker<'_, '_> {
             TypeKind::Object(kind) => object(*kind),
             TypeKind::Named(name) => self.named_type(*name),
             TypeKind::Struct(definition) => self.define_struct(definition),
+            _ => {
+                self.report(unknown_syntax(written.span));
+                Type::Unknown
+            }
         }
     }
 

@@ -48,10 +48,12 @@ impl<'a> EffectBuilder<'a, '_> {
     }
 
     pub(super) fn annotations(&mut self, sources: &[hlsl::Annotation]) -> Vec<Annotation> {
-        let annotation = |source: &hlsl::Annotation| Annotation {
-            name: self.text(source.name),
-            ty: self.reflect(source.ty),
-            value: self.first_value(Some(&source.value), source.ty),
+        let annotation = |source: &hlsl::Annotation| {
+            Annotation::new(
+                self.text(source.name),
+                self.reflect(source.ty),
+                self.first_value(Some(&source.value), source.ty),
+            )
         };
         sources.iter().map(annotation).collect()
     }

@@ -74,27 +74,24 @@ impl<'a, 's> EffectBuilder<'a, 's> {
 
     fn parameter(&mut self, global: &hlsl::Global) -> Option<Parameter> {
         let uniform = global.uniform.as_ref()?;
-        Some(Parameter {
-            name: global.name.clone(),
-            semantic: uniform.semantic.map(|semantic| self.text(semantic)),
-            ty: self.reflect(global.ty),
-            shared: uniform.shared,
-            annotations: self.annotations(&uniform.annotations),
-            initial: match uniform.literal {
-                Some(literal) => self.contents(self.unit.cells(literal, global.ty), global.ty, global.span),
-                None => self.first_value(global.initializer.as_ref(), global.ty),
-            },
-        })
+        let annotations = self.annotations(&uniform.annotations);
+        let initial = match uniform.literal {
+            Some(literal) => self.contents(self.unit.cells(literal, global.ty), global.ty, global.span),
+            None => self.first_value(global.initializer.as_ref(), global.ty),
+        };
+        let mut parameter = Parameter::new(global.name.clone(), self.reflect(global.ty), initial);
+        parameter.semantic = uniform.semantic.map(|semantic| self.text(semantic));
+        (parameter.shared, parameter.annotations) = (uniform.shared, annotations);
+        Some(parameter)
     }
 
     fn technique(&mut self, source: &hlsl::Technique) -> Technique {
         let (name, annotations) = (source.name.map(|name| self.text(name)), self.annotations(&source.annotations));
-        let pass = |source: &hlsl::Pass| Pass {
-            name: source.name.map(|name| self.text(name)),
-            annotations: self.annotations(&source.annotations),
-            assignments: self.assignments(&source.assignments),
+        let pass = |source: &hlsl::Pass| {
+            let name = source.name.map(|name| self.text(name));
+            Pass::new(name, self.annotations(&source.annotations), self.assignments(&source.assignments))
         };
-        Technique { name, annotations, passes: source.passes.iter().map(pass).collect() }
+        Technique::new(name, annotations, source.passes.iter().map(pass).collect())
     }
 
     /// Adds a shader that stands alone: as a technique of one pass, or as a texture shader.
@@ -117,7 +114,7 @@ impl<'a, 's> EffectBuilder<'a, 's> {
     fn add_texture_shader(&mut self, entry: &Entry) {
         if let Some(shader) = lower::shader(self.session, self.unit, entry) {
             let name = self.text(self.unit.functions[entry.function].name);
-            self.effect.texture_shaders.push(TextureShader { name, function: shader.function });
+            self.effect.texture_shaders.push(TextureShader::new(name, shader.function));
         }
     }
 

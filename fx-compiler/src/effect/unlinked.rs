@@ -42,7 +42,7 @@ impl UnlinkedShader {
 
 impl Unlinked {
     pub(crate) fn link(self, options: &Options) -> Effect {
-        let Self { effect, shaders, .. } = self;
+        let Self { mut effect, shaders, .. } = self;
         let link = |shader: UnlinkedShader| match shader.code {
             ShaderCode::Hlsl(LoweredShader { profile, function, ref samplers, ref placements }) => {
                 let linkage =
@@ -51,6 +51,7 @@ impl Unlinked {
             }
             ShaderCode::Assembly(assembled) => assembled.program,
         };
-        Effect { programs: shaders.into_iter().map(link).map(Arc::new).collect(), ..effect }
+        effect.programs = shaders.into_iter().map(link).map(Arc::new).collect();
+        effect
     }
 }

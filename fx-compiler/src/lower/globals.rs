@@ -81,7 +81,7 @@ impl Lowering<'_, '_> {
             None => {
                 let cells = self.size(global.ty);
                 let source = Source::Parameter(uniform.parameter);
-                let declared = self.builder.uniform(Uniform { name: global.name.clone(), source, cells });
+                let declared = self.builder.uniform(Uniform::new(global.name.clone(), source, cells));
                 // Linking lays out the whole parameter.
                 self.spend(declared.index() as u64 / 4 + u64::from(cells))?;
                 self.parameter_types.insert(declared, global.ty);
@@ -97,8 +97,7 @@ impl Lowering<'_, '_> {
         self.spend(self.size(global.ty))?;
         let lines = self.lines(global.ty);
         let count = lines.iter().filter(|line| line.scalar.is_some()).map(|line| line.cells.len() as u32).sum();
-        let declaration =
-            Uniform { name: global.name.clone(), source: Source::Parameter(uniform.parameter), cells: count };
+        let declaration = Uniform::new(global.name.clone(), Source::Parameter(uniform.parameter), count);
         let declared = (count > 0).then(|| self.builder.uniform(declaration));
         let (mut cells, mut numbers, mut handles) = (Cells::new(), 0.., uniform.first_object.0..);
         for line in lines {

@@ -196,8 +196,7 @@ impl Lowering<'_, '_> {
             && let Some(table) = numbers.collect::<Option<Vec<f32>>>()
         {
             let cells = table.len() as u32;
-            let table =
-                self.builder.uniform(Uniform { name: "table".into(), source: Source::Table(table.into()), cells });
+            let table = self.builder.uniform(Uniform::new("table", Source::Table(table.into()), cells));
             self.spend(table.index() as u64)?;
             return Ok(self.builder.lookup(table, index, 4, &[0, 1, 2, 3][..width]));
         }

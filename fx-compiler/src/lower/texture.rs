@@ -126,8 +126,7 @@ impl Lowering<'_, '_> {
             ObjectType::Sampler3D => TextureKind::Volume,
             _ => TextureKind::Flat,
         };
-        let sampler =
-            self.builder.sampler(Sampler { name: self.unit.globals[global].name.clone(), register, kind: Some(kind) });
+        let sampler = self.builder.sampler(Sampler::new(self.unit.globals[global].name.clone(), register, Some(kind)));
         self.spend(sampler.index() as u64)?;
         Ok(sampler)
     }

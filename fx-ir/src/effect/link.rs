@@ -20,6 +20,7 @@ pub struct Linkage<'a> {
 
 impl Program {
     /// Hoists the preshader out of `function`, and gives each parameter that it still reads its registers.
+    #[doc(hidden)]
     pub fn link(profile: Profile, mut function: Function, linkage: Linkage<'_>) -> Self {
         let mut preshader = if linkage.hoist { function.hoist(|_| true) } else { None };
         let mut file = FloatFile::around(linkage);

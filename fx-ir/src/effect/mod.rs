@@ -13,6 +13,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use assignment::{Assignment, Place, Setting};
+#[doc(hidden)]
 pub use link::Linkage;
 pub use parameter::{Annotation, Cell, Contents, Object, Parameter};
 pub use program::{ConstantBinding, Program, ProgramSerial, SamplerBinding};
@@ -38,6 +39,7 @@ id! {
 
 /// A compiled effect.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Effect {
     /// The parameters, in the order of their declarations.
     pub parameters: Vec<Parameter>,
@@ -54,6 +56,7 @@ pub struct Effect {
 
 /// One way to draw the effect.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Technique {
     /// Its name, if it has one.
     pub name: Option<Arc<str>>,
@@ -63,8 +66,16 @@ pub struct Technique {
     pub passes: Vec<Pass>,
 }
 
+impl Technique {
+    /// A technique of these passes.
+    pub fn new(name: Option<Arc<str>>, annotations: Vec<Annotation>, passes: Vec<Pass>) -> Self {
+        Self { name, annotations, passes }
+    }
+}
+
 /// The states for one drawing of the geometry.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Pass {
     /// Its name, if it has one.
     pub name: Option<Arc<str>>,
@@ -74,11 +85,26 @@ pub struct Pass {
     pub assignments: Vec<Assignment>,
 }
 
+impl Pass {
+    /// A pass that makes these assignments.
+    pub fn new(name: Option<Arc<str>>, annotations: Vec<Annotation>, assignments: Vec<Assignment>) -> Self {
+        Self { name, annotations, assignments }
+    }
+}
+
 /// A function that fills a texture on the CPU.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct TextureShader {
     /// The function's name in the source.
     pub name: Arc<str>,
     /// Reads parameters, `POSITION` and `PSIZE`, and gives `COLOR`.
     pub function: Function,
+}
+
+impl TextureShader {
+    /// `function` under a name.
+    pub fn new(name: impl Into<Arc<str>>, function: Function) -> Self {
+        Self { name: name.into(), function }
+    }
 }

@@ -8,6 +8,7 @@ use super::{Assignment, ProgramId, Scalar, Type};
 
 /// A value that the host can read and set.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Parameter {
     /// Its name.
     pub name: Arc<str>,
@@ -23,8 +24,16 @@ pub struct Parameter {
     pub initial: Contents,
 }
 
+impl Parameter {
+    /// A parameter that has no semantic or annotation, and is not shared.
+    pub fn new(name: impl Into<Arc<str>>, ty: Type, initial: Contents) -> Self {
+        Self { name: name.into(), semantic: None, ty, shared: false, annotations: Vec::new(), initial }
+    }
+}
+
 /// A named value that the effect's author left for the host.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Annotation {
     /// Its name.
     pub name: Arc<str>,
@@ -32,6 +41,13 @@ pub struct Annotation {
     pub ty: Type,
     /// Its value.
     pub value: Contents,
+}
+
+impl Annotation {
+    /// `ty name = value`.
+    pub fn new(name: impl Into<Arc<str>>, ty: Type, value: Contents) -> Self {
+        Self { name: name.into(), ty, value }
+    }
 }
 
 /// A value of some [`Type`], in reading order.

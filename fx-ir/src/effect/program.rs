@@ -11,6 +11,7 @@ use crate::shader::{Function, Profile, Register};
 ///
 /// A back end needs only [`function`](Self::function), [`profile`](Self::profile) and [`serial`](Self::serial).
 #[derive(Debug, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Program {
     /// The profile as written.
     pub profile: Profile,

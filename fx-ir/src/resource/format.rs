@@ -39,6 +39,7 @@ pub enum Channel {
 
 /// A way of storing 4 by 4 texels as one block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Compression {
     /// DXT1: colour with one bit of alpha, in 8 bytes.
     Bc1,
@@ -50,6 +51,7 @@ pub enum Compression {
 
 /// How a format stores its texels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum TexelLayout {
     /// One texel after another.
     Color {
@@ -104,6 +106,7 @@ macro_rules! formats {
         /// A `D3DFORMAT`. A name lists the channels from the highest bit to the lowest, so the bytes of `A8R8G8B8`
         /// are blue, green, red, alpha, and those of `A8B8G8R8` are the usual RGBA.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        #[non_exhaustive]
         pub enum TextureFormat {
             $(#[doc = concat!("`D3DFMT_", stringify!($name), "`, in capitals.")] $name,)*
         }

@@ -39,6 +39,7 @@ impl Function {
     }
 
     /// How often each value is read.
+    #[doc(hidden)]
     pub fn use_counts(&self) -> PerValue<u32> {
         let mut counts = PerValue::new(self, |_| 0);
         self.for_each_use(|values| values.into_iter().for_each(|value| counts[value] += 1));
@@ -47,6 +48,7 @@ impl Function {
 
     /// Whether each value is the same throughout a draw: a constant, a uniform, or computed from those in the outermost
     /// block. The builder puts all such work there, and a statement's results are all invariant or none is.
+    #[doc(hidden)]
     pub fn invariants(&self) -> PerValue<bool> {
         let mut invariant =
             PerValue::new(self, |definition| !matches!(definition, Definition::Input { .. } | Definition::Computed(_)));
@@ -64,6 +66,7 @@ impl Function {
     /// product overflows.
     ///
     /// Only a product with such a factor needs care that zero times anything is zero.
+    #[doc(hidden)]
     pub fn unbounded(&self) -> PerValue<bool> {
         let is_infinite = |definition| matches!(definition, Definition::Number(number) if !(number as f32).is_finite());
         let mut unbounded = PerValue::new(self, is_infinite);

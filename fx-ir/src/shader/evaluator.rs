@@ -29,6 +29,7 @@ impl Environment for () {}
 
 /// The operands of a [`Sample`], evaluated.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Fetch {
     /// The coordinates after their division, filled up with zeros.
     pub coordinates: [f64; 3],

@@ -8,6 +8,7 @@ use super::{Block, Definition, Input, Operation, Output, Port, Sampler, Statemen
 ///
 /// One that a builder finished lists only the values, inputs, uniforms and samplers that it uses.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Function {
     /// Where each [`Value`] comes from.
     pub values: Vec<Definition>,
@@ -26,6 +27,21 @@ pub struct Function {
 impl Function {
     /// How deeply branches and loops can nest, so that walking a function by recursion is safe.
     pub const MOST_NESTING: usize = 64;
+
+    /// Another function over the same values, inputs, uniforms and samplers.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_code(&self, body: Block, outputs: Vec<Output>) -> Self {
+        let Self { values, inputs, uniforms, samplers, .. } = self;
+        Self {
+            values: values.clone(),
+            inputs: inputs.clone(),
+            uniforms: uniforms.clone(),
+            samplers: samplers.clone(),
+            body,
+            outputs,
+        }
+    }
 
     /// The number that `value` is, if it is a constant one.
     pub fn number(&self, value: Value) -> Option<f64> {

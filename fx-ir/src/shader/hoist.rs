@@ -10,6 +10,7 @@ impl Function {
     ///
     /// The preshader's outputs are the float registers from 0 on. This function then reads them through a uniform of
     /// [`Source::Preshader`].
+    #[doc(hidden)]
     pub fn hoist(&mut self, can_hoist: impl Fn(&Operation) -> bool) -> Option<Self> {
         let hoisted = self.hoisted_values(can_hoist);
         let is_hoisted =

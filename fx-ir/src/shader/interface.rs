@@ -26,6 +26,7 @@ id! {
 
 /// The meaning of an input or an output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Port {
     /// A vertex attribute, an interpolated value, or a pixel's colour or depth.
     Semantic(Semantic),
@@ -87,6 +88,7 @@ pub struct Register {
 
 /// A list of floats, called cells, that stays the same for a whole draw.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Uniform {
     /// A name for people to read.
     pub name: Arc<str>,
@@ -96,8 +98,16 @@ pub struct Uniform {
     pub cells: u32,
 }
 
+impl Uniform {
+    /// This many cells from `source`.
+    pub fn new(name: impl Into<Arc<str>>, source: Source, cells: u32) -> Self {
+        Self { name: name.into(), source, cells }
+    }
+}
+
 /// Where a [`Uniform`]'s cells are.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Source {
     /// An effect parameter's numbers in reading order. A bool reads as 0 or 1.
     ///
@@ -119,6 +129,7 @@ pub enum Source {
 
 /// The cells of a [`Source::TextureStage`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum StageCell {
     /// `BumpEnvMat00`.
     Bump00,
@@ -143,6 +154,7 @@ impl StageCell {
 
 /// A sampler register that a function reads.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Sampler {
     /// A name for people to read.
     pub name: Arc<str>,
@@ -150,4 +162,11 @@ pub struct Sampler {
     pub register: u32,
     /// The kind of texture that the function expects. `None` is whichever is bound, as in `ps_1_x`.
     pub kind: Option<TextureKind>,
+}
+
+impl Sampler {
+    /// A register that holds this kind of texture.
+    pub fn new(name: impl Into<Arc<str>>, register: u32, kind: Option<TextureKind>) -> Self {
+        Self { name: name.into(), register, kind }
+    }
 }

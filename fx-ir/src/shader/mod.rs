@@ -5,7 +5,8 @@
 //! costs nothing and folding works component by component, while the author's grouping stays visible to code
 //! generators. Matrices, arrays and structs exist only in the front ends.
 //!
-//! Make functions with a [`Builder`], which optimises as it goes, and run them on the CPU with an [`Evaluator`].
+//! An [`Evaluator`] runs functions on the CPU. The kinds of [`Statement`], [`Operation`] and [`Op`] are a closed set, so
+//! a back end that handles each runs every effect, in later releases too.
 //!
 //! # Direct3D 9's rules
 //!
@@ -33,7 +34,9 @@ mod statement;
 mod validate;
 mod value;
 
+#[doc(hidden)]
 pub use analysis::PerValue;
+#[doc(hidden)]
 pub use builder::{Branching, Builder, Keep, Label, Operand, Rewrite, Variable};
 pub use evaluator::{Environment, Evaluator, Fetch, FetchLevel};
 pub use function::Function;

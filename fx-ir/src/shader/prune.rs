@@ -7,6 +7,7 @@ use super::{
 
 impl Function {
     /// Removes the statements, values, inputs, uniforms and samplers that no output needs.
+    #[doc(hidden)]
     pub fn prune(&mut self) {
         let mut liveness = Liveness { live: vec![false; self.values.len()], is_settled: false };
         self.outputs.iter().for_each(|output| liveness.keep(&output.value));

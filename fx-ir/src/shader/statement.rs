@@ -62,6 +62,7 @@ impl Lookup {
 
     /// `cell + index * stride`, unless that is negative or far too large.
     #[inline]
+    #[doc(hidden)]
     pub fn moved(cell: u32, index: f64, stride: u32) -> Option<u32> {
         u32::try_from(i64::from(cell) + i64::from(index as i32) * i64::from(stride)).ok()
     }
@@ -167,7 +168,7 @@ impl Operation {
 
     /// Calls `visit` with each group of values that the operation reads, to change them.
     #[inline]
-    pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut [Value])) {
+    pub(crate) fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut [Value])) {
         use std::slice::from_mut;
         match self {
             Self::Map(op, operands) => operands[..op.arity()].iter_mut().for_each(|operand| visit(operand)),

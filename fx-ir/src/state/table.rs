@@ -33,6 +33,7 @@ macro_rules! states {
     ($($state:ident $(as $name:literal)?: $group:ident $id:literal, $kind:ident, $names:expr, $default:expr;)*) => {
         /// A state that an effect can assign.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        #[non_exhaustive]
         pub enum State {
             $(
                 #[doc = concat!("`", spelling!($state $($name)?), "`, of kind [`ValueKind::", stringify!($kind), "`].")]

@@ -28,7 +28,7 @@ fn branches(function: &Function) -> usize {
 /// `condition ? tex2D(s, position) : 0`, with a branch asked for.
 fn sample_if(condition: impl FnOnce(&mut Builder) -> Value, level: Level) -> Function {
     let mut builder = Builder::new();
-    let sampler = builder.sampler(Sampler { name: "s".into(), register: 0, kind: Some(TextureKind::Flat) });
+    let sampler = builder.sampler(Sampler::new("s", 0, Some(TextureKind::Flat)));
     let (color, coordinates) =
         (builder.variable_with([Builder::ZERO; 4]), builder.input(Port::PixelPosition).first_n(2));
     let condition = condition(&mut builder);
@@ -45,7 +45,7 @@ fn sample_if(condition: impl FnOnce(&mut Builder) -> Value, level: Level) -> Fun
 fn a_branch_around_a_derivative_stays_only_if_all_pixels_agree() {
     let varying = |builder: &mut Builder| builder.input(Port::Facing)[0];
     let uniform = |builder: &mut Builder| {
-        let flag = builder.uniform(Uniform { name: "flag".into(), source: Source::Derived(0), cells: 1 });
+        let flag = builder.uniform(Uniform::new("flag", Source::Derived(0), 1));
         builder.cell(flag, 0)
     };
     assert_eq!(branches(&sample_if(varying, Level::Auto)), 0);

@@ -57,14 +57,7 @@ impl Environment for Device {
 }
 
 pub(crate) fn parameter(ty: Type) -> Parameter {
-    Parameter {
-        name: "P".into(),
-        semantic: None,
-        ty,
-        shared: false,
-        annotations: Vec::new(),
-        initial: Contents::default(),
-    }
+    Parameter::new("P", ty, Contents::default())
 }
 
 pub(crate) fn linkage<'a>(parameters: &'a [Parameter], placements: &'a [(ParameterId, Register)]) -> Linkage<'a> {
@@ -73,7 +66,7 @@ pub(crate) fn linkage<'a>(parameters: &'a [Parameter], placements: &'a [(Paramet
 
 fn declare(builder: &mut Builder, parameters: &[Parameter], index: usize) -> UniformId {
     let source = Source::Parameter(ParameterId::new(index));
-    builder.uniform(Uniform { name: "P".into(), source, cells: parameters[index].ty.cell_count() })
+    builder.uniform(Uniform::new("P", source, parameters[index].ty.cell_count()))
 }
 
 fn run(program: &Program, device: &Device) -> Vec<f64> {

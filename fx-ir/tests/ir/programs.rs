@@ -159,7 +159,7 @@ pub(crate) fn lower(steps: &[Step]) -> Function {
 
 impl Lowering {
     fn term(&mut self, term: &Term) -> Value {
-        let cells = Uniform { name: "Cells".into(), source: Source::Parameter(ParameterId::new(0)), cells: CELLS };
+        let cells = Uniform::new("Cells", Source::Parameter(ParameterId::new(0)), CELLS);
         let cells = self.builder.uniform(cells);
         match term {
             Term::Number(number) => self.builder.number((*number).into()),

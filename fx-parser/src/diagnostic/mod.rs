@@ -79,6 +79,7 @@ impl Diagnostic {
     }
 
     /// The error for input past one of the host's limits: "`what` is over the limit of `limit`".
+    #[doc(hidden)]
     pub fn over_limit(what: &str, limit: usize) -> Self {
         Self::error(format!("{what} is over the limit of {limit}"))
     }

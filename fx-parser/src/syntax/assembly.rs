@@ -5,6 +5,7 @@ use crate::Span;
 
 /// An `asm` block or a file of assembly.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Assembly {
     /// The version, with underscores however it was written: `vs.1.1` is `vs_1_1`.
     pub version: Name,
@@ -16,6 +17,7 @@ pub struct Assembly {
 
 /// `+(!p0.x) mul_x2_sat r0.a, t0, v0`.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Instruction {
     /// Whether a `+` pairs it with the instruction before.
     pub coissue: bool,
@@ -33,6 +35,7 @@ pub struct Instruction {
 
 /// An operand of an [`Instruction`].
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Operand {
     /// A register or a label.
     Register(Register),
@@ -53,6 +56,7 @@ impl Operand {
 
 /// `-c4[a0.x + 2]_abs.xyz`.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Register {
     /// What stands before it.
     pub prefix: Option<RegisterPrefix>,

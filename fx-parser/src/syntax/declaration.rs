@@ -5,6 +5,7 @@ use crate::Span;
 
 /// A declaration at the top of a file or of a namespace.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Item {
     /// One variable. `float a, b;` is two items.
     Variable(Variable),
@@ -24,6 +25,7 @@ pub enum Item {
 
 /// Items in braces.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Group {
     /// The name before the braces.
     pub name: Name,
@@ -35,6 +37,7 @@ pub struct Group {
 
 /// A global or local variable, a function's parameter, a struct's member or an annotation.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Variable {
     /// `static`, `const`, `out` and so on.
     pub modifiers: Modifiers,
@@ -58,6 +61,7 @@ pub struct Variable {
 
 /// `register(c4)`, `register(ps, s0)` or `register(c4[2])`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct RegisterBinding {
     /// The profile that it is limited to, such as `vs` or `ps_2_0`.
     pub profile: Option<Name>,
@@ -71,6 +75,7 @@ pub struct RegisterBinding {
 
 /// The definition of a struct.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Struct {
     /// Its name. One that the parser made up starts with `<`.
     pub name: Name,
@@ -86,6 +91,7 @@ pub struct Struct {
 
 /// `typedef const float3 Name[2];`.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Typedef {
     /// `const`, `row_major` and so on.
     pub modifiers: Modifiers,
@@ -101,6 +107,7 @@ pub struct Typedef {
 
 /// A function or its prototype.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Function {
     /// `[maxvertexcount(3)]` and the like.
     pub attributes: Vec<Attribute>,

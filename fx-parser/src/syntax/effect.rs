@@ -5,6 +5,7 @@ use crate::Span;
 
 /// `technique Name < annotations > { passes }`.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Technique {
     /// Which keyword began it.
     pub kind: TechniqueKind,
@@ -20,6 +21,7 @@ pub struct Technique {
 
 /// The runtime that a technique was written for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum TechniqueKind {
     /// `technique`.
     Direct3D9,
@@ -31,6 +33,7 @@ pub enum TechniqueKind {
 
 /// `pass Name < annotations > { states }`.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Pass {
     /// Its name.
     pub name: Option<Name>,
@@ -46,6 +49,7 @@ pub struct Pass {
 
 /// `State[index] = value;` in a pass, a sampler or a state block.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct StateAssignment {
     /// The state, as written.
     pub name: Name,

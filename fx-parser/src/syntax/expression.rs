@@ -23,6 +23,7 @@ pub struct ExpressionList {
 
 /// An expression. Parentheses leave no node.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Expression {
     /// What it computes.
     pub kind: ExpressionKind,
@@ -32,6 +33,7 @@ pub struct Expression {
 
 /// The forms of [`Expression`].
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum ExpressionKind {
     /// `true` or `false`.
     Bool(bool),
@@ -81,6 +83,7 @@ pub enum ExpressionKind {
 
 /// The type in a cast.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct CastType {
     /// The type before any brackets.
     pub ty: Type,
@@ -90,6 +93,7 @@ pub struct CastType {
 
 /// `compile profile function(arguments)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Compile {
     /// Such as `vs_2_0`, as written.
     pub profile: Name,

@@ -83,6 +83,7 @@ impl Index<ExpressionList> for Module {
 
 /// `#pragma def (vs_2_0, c10, 0, 1, 2, 3)`: a hint that the host keeps these values in that register.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct ConstantPragma {
     /// The profile that it applies to.
     pub profile: Name,

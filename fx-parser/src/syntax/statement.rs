@@ -5,6 +5,7 @@ use crate::Span;
 
 /// Statements in braces, with a scope of their own.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Block {
     /// The statements.
     pub statements: Vec<Statement>,
@@ -14,6 +15,7 @@ pub struct Block {
 
 /// A statement.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Statement {
     /// What it does.
     pub kind: StatementKind,
@@ -25,6 +27,7 @@ pub struct Statement {
 
 /// `[name]` or `[name(arguments)]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Attribute {
     /// Its name, as written.
     pub name: Name,
@@ -34,6 +37,7 @@ pub struct Attribute {
 
 /// The forms of [`Statement`].
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum StatementKind {
     /// `;`.
     Empty,
@@ -100,6 +104,7 @@ pub enum StatementKind {
 
 /// A label of a `switch`, with the statements up to the next label.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct SwitchCase {
     /// `None` for `default`.
     pub value: Option<ExpressionId>,

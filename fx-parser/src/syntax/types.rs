@@ -5,6 +5,7 @@ use crate::Span;
 
 /// A type, without the array lengths that follow a declared name.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Type {
     /// Which type.
     pub kind: TypeKind,
@@ -14,6 +15,7 @@ pub struct Type {
 
 /// The forms of [`Type`].
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum TypeKind {
     /// `void`.
     Void,
@@ -67,6 +69,7 @@ pub enum Scalar {
 
 /// The built-in types that are not numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum ObjectType {
     /// `string`.
     String,
@@ -100,6 +103,7 @@ pub enum Dimension {
 
 /// One `[length]` after a declared name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct ArrayLength {
     /// `None` for `[]`.
     pub length: Option<ExpressionId>,
@@ -119,6 +123,7 @@ pub enum Packing {
 /// A word before a type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[expect(missing_docs, reason = "each is the keyword of that name")]
+#[non_exhaustive]
 pub enum Modifier {
     Const,
     Static,

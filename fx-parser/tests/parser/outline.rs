@@ -42,6 +42,7 @@ impl Outline<'_> {
                 let (name, annotations) = (self.name(" ", *name), self.annotations(annotations));
                 format!("{kind:?}{name}{annotations} {}", braces(passes, |pass| self.pass(pass)))
             }
+            other => panic!("{other:?} has no outline"),
         }
     }
 
@@ -184,6 +185,7 @@ impl Outline<'_> {
             SamplerState(all) => states("sampler_state", all),
             StateBlock(all) => states("stateblock_state", all),
             StateObject(all) => states("object", all),
+            other => panic!("{other:?} has no outline"),
         }
     }
 
@@ -192,6 +194,7 @@ impl Outline<'_> {
             Operand::Register(register) => self.register(register),
             Operand::Number(value, _) => format!("{value:?}"),
             Operand::Bool(value, _) => format!("#{value}"),
+            other => panic!("{other:?} has no outline"),
         };
         let instruction = |it: &Instruction| {
             let predicate = join(&it.predicate, "", |predicate| format!("({}) ", self.register(predicate)));

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 
 /// Picks a technique or a pass. Pass a `usize` or a `&str` wherever one is asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Selector<'a> {
     /// By its position, from 0.
     Index(usize),

@@ -1,37 +1,13 @@
 //! A steady frame allocates nothing.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
+use std::ops::Range;
 
+use allocation_counter::measure;
 use fx_ir::state::State;
 use fx_runtime::{EffectPool, NullBackend, Result};
 use glam::{Mat4, Vec3};
 
 use crate::support::{device, effect, texture, triangle};
-
-thread_local! {
-    static ALLOCATIONS: Cell<u64> = const { Cell::new(0) };
-}
-
-struct Counting;
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-#[expect(
-    unsafe_code,
-    reason = "an allocator has no safe form; this one only counts, and leaves the work to the system's"
-)]
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
 
 const SOURCE: &str = "
     shared float4x4 ViewProjection; float4x4 World; float4x3 Bones[4]; float3 Color; float Time; int Quality;
@@ -55,7 +31,6 @@ fn a_steady_frame_allocates_nothing() -> Result<()> {
     let material = outer.record(|block| block.set("Color", Vec3::ONE).and(block.set("Map", maps[0])))?;
 
     let mut frame = |number: u32| {
-        let before = ALLOCATIONS.get();
         let matrix = Mat4::from_rotation_y(number as f32);
         outer.set("ViewProjection", matrix)?;
         outer.set("Time", number)?;
@@ -74,9 +49,10 @@ fn a_steady_frame_allocates_nothing() -> Result<()> {
             }
         }
         drop(technique);
-        outer.get::<Mat4>("ViewProjection").map(|_| ALLOCATIONS.get() - before)
+        outer.get::<Mat4>("ViewProjection").map(drop)
     };
-    assert!(frame(0)? + frame(1)? > 0, "the allocator counts");
-    assert_eq!((2..10).map(frame).sum::<Result<u64>>()?, 0);
+    let mut allocations = |frames: Range<u32>| measure(|| frames.for_each(|number| frame(number).unwrap())).count_total;
+    assert!(allocations(0..2) > 0, "the allocator counts");
+    assert_eq!(allocations(2..10), 0);
     Ok(())
 }

@@ -183,10 +183,6 @@ impl DerivedUniforms {
             self.quantities.push(quantity);
         }
         let first = self.quantities.iter().take_while(|&&known| known != quantity).map(|known| known.registers()).sum();
-        builder.uniform(Uniform {
-            name: quantity.name().into(),
-            source: Source::Derived(first),
-            cells: 4 * quantity.registers(),
-        })
+        builder.uniform(Uniform::new(quantity.name(), Source::Derived(first), 4 * quantity.registers()))
     }
 }

@@ -132,7 +132,8 @@ impl Rewrite for Surroundings<'_> {
         let Operation::Sample(mut sample) = operation else { return None };
         let sampler = Some(builder.declared_sampler(sample.sampler)).filter(|sampler| sampler.kind.is_none())?.clone();
         let bound = self.key.fixed.and_then(|fixed| *fixed.textures.get(sampler.register as usize)?);
-        sample.sampler = builder.sampler(Sampler { kind: Some(bound.unwrap_or(TextureKind::Flat)), ..sampler });
+        sample.sampler =
+            builder.sampler(Sampler::new(sampler.name, sampler.register, bound.or(Some(TextureKind::Flat))));
         Some(builder.sample(sample))
     }
 }

@@ -89,8 +89,7 @@ impl Shader<'_> {
             let moved = self.multiply_add(bump.offset, divisor.unwrap_or(Builder::ONE), coordinates.first_n(2));
             coordinates[..2].copy_from_slice(&moved);
         }
-        let sampler =
-            self.sampler(Sampler { name: format!("Texture{stage}").into(), register: stage.into(), kind: Some(kind) });
+        let sampler = self.sampler(Sampler::new(format!("Texture{stage}"), stage.into(), Some(kind)));
         let color = self.sample(Sample { sampler, coordinates: coordinates.first_n(3), divisor, level: Level::Auto });
         self.multiply(color, bump.map_or(Builder::ONE, |bump| bump.luminance))
     }

@@ -19,7 +19,7 @@ pub(crate) fn bind(rig: &mut Rig, descriptor: &TextureDescriptor) -> TextureHand
 }
 
 pub(crate) fn sample(builder: &mut Builder, kind: TextureKind, value: Vector, level: Level) -> Vector {
-    let sampler = builder.sampler(Sampler { name: "Map".into(), register: 0, kind: Some(kind) });
+    let sampler = builder.sampler(Sampler::new("Map", 0, Some(kind)));
     builder.sample(Sample { sampler, coordinates: value.first_n(3), divisor: None, level })
 }
 

@@ -23,7 +23,7 @@ fn agrees(found: f32, expected: f64) -> bool {
 }
 
 fn registers(builder: &mut Builder, cells: u32) -> UniformId {
-    builder.uniform(Uniform { name: "Numbers".into(), source: Source::Registers(C0), cells })
+    builder.uniform(Uniform::new("Numbers", Source::Registers(C0), cells))
 }
 
 #[test]

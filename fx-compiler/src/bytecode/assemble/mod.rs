@@ -99,7 +99,7 @@ pub(crate) fn assemble(
             Place::Definition(index) => definitions.get(index),
             Place::Declaration(index) => declarations.get(index),
             Place::Instruction(index) => instructions.get(index),
-            Place::Shader => None,
+            _ => None,
         };
         let diagnostic = match violation.rule {
             // How many constants a vertex shader has is for the device to say.

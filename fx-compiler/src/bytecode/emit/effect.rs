@@ -47,14 +47,14 @@ impl<'a> Emitter<'a> {
     }
 
     fn parameter(&mut self, parameter: &Parameter) -> Result<file::Parameter> {
-        let Parameter { name, semantic, ty, shared, annotations, initial } = parameter;
+        let Parameter { name, semantic, ty, shared, annotations, initial, .. } = parameter;
         let value = self.contents(initial)?;
         let variable = file::Variable { name: name.to_string(), semantic: text(semantic), ty: ty.clone(), value };
         Ok(file::Parameter { variable, shared: *shared, annotations: self.annotations(annotations)? })
     }
 
     fn technique(&mut self, technique: &Technique) -> Result<file::Technique> {
-        let Technique { name, annotations, passes } = technique;
+        let Technique { name, annotations, passes, .. } = technique;
         let passes = passes.iter().map(|pass| self.pass(pass)).collect::<Result<_>>()?;
         Ok(file::Technique { name: text(name), annotations: self.annotations(annotations)?, passes })
     }
@@ -65,7 +65,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn annotations(&mut self, annotations: &[Annotation]) -> Result<Vec<file::Variable>> {
-        let variable = |Annotation { name, ty, value }: &Annotation| {
+        let variable = |Annotation { name, ty, value, .. }: &Annotation| {
             let value = self.contents(value)?;
             Ok(file::Variable { name: name.to_string(), semantic: String::new(), ty: ty.clone(), value })
         };

@@ -22,7 +22,7 @@ pub(super) fn assignments(effect: &Effect, state: State, index: u32, value: &Set
         Setting::Parameter(place) => {
             let (mut builder, parameter) = (Builder::new(), &effect.parameters[place.parameter.index()]);
             let (name, cells) = (parameter.name.clone(), parameter.ty.cell_count());
-            let uniform = builder.uniform(Uniform { name, source: Source::Parameter(place.parameter), cells });
+            let uniform = builder.uniform(Uniform::new(name, Source::Parameter(place.parameter), cells));
             let values = (0..place.ty.cell_count()).map(|cell| builder.cell(uniform, place.cell + cell));
             let values: Vec<_> = values.collect();
             builder.results(&values);

@@ -33,11 +33,7 @@ impl Constants {
         let defined: FxHashMap<_, _> = definitions.collect();
         let files = BANKS.map(|(kind, bank)| {
             let cells = 4 * registers_reached(shader, kind, &defined);
-            builder.uniform(Uniform {
-                name: kind.name().into(),
-                source: Source::Registers(shader::Register { bank, index: 0 }),
-                cells,
-            })
+            builder.uniform(Uniform::new(kind.name(), Source::Registers(shader::Register { bank, index: 0 }), cells))
         });
         let parameters = (shader.constants.iter().flat_map(|table| &table.constants))
             .map(|constant| {
@@ -105,10 +101,6 @@ fn definition_tables(defined: &FxHashMap<Register, [f32; 4]>, builder: &mut Buil
         (values[usize::from(register.index)], presence[usize::from(register.index)]) = (numbers, [1.0; 4]);
     }
     [("definitions", values), ("is_defined", presence)].map(|(name, table)| {
-        builder.uniform(Uniform {
-            name: name.into(),
-            source: Source::Table(table.as_flattened().into()),
-            cells: 4 * count as u32,
-        })
+        builder.uniform(Uniform::new(name, Source::Table(table.as_flattened().into()), 4 * count as u32))
     })
 }

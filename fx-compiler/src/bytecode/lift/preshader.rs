@@ -35,8 +35,7 @@ impl<'a> Run<'a> {
         let mut builder = Builder::new();
         let parameters = bindings.iter().map(|binding| {
             let Parameter { name, ty, .. } = &parameters[binding.parameter.index()];
-            let uniform =
-                Uniform { name: name.clone(), source: Source::Parameter(binding.parameter), cells: ty.cell_count() };
+            let uniform = Uniform::new(name.clone(), Source::Parameter(binding.parameter), ty.cell_count());
             (binding.first.index, (builder.uniform(uniform), binding.registers.as_flattened()))
         });
         let parameters = parameters.collect();
@@ -157,7 +156,7 @@ impl<'a> Run<'a> {
     fn table(&mut self, key: (Table, u32), name: &str, numbers: impl ExactSizeIterator<Item = f32>) -> UniformId {
         *self.tables.entry(key).or_insert_with(|| {
             let cells = numbers.len() as u32;
-            self.builder.uniform(Uniform { name: name.into(), source: Source::Table(numbers.collect()), cells })
+            self.builder.uniform(Uniform::new(name, Source::Table(numbers.collect()), cells))
         })
     }
 }

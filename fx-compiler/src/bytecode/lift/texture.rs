@@ -39,8 +39,8 @@ impl Lifter<'_> {
     }
 
     fn sampler(&mut self, index: u16, kind: Option<TextureKind>) -> SamplerId {
-        let name = RegisterKind::Sampler.at(index).to_string().into();
-        self.builder.sampler(Sampler { name, register: index.into(), kind })
+        let name = RegisterKind::Sampler.at(index).to_string();
+        self.builder.sampler(Sampler::new(name, index.into(), kind))
     }
 
     /// A read of model 2 or 3.
@@ -112,8 +112,7 @@ impl Lifter<'_> {
 
     fn stage_cells<const N: usize>(&mut self, stage: u16, cells: [StageCell; N]) -> [Value; N] {
         let source = Source::TextureStage(stage as u8);
-        let uniform =
-            self.builder.uniform(Uniform { name: format!("stage{stage}").into(), source, cells: StageCell::COUNT });
+        let uniform = self.builder.uniform(Uniform::new(format!("stage{stage}"), source, StageCell::COUNT));
         cells.map(|cell| self.builder.cell(uniform, cell as u32))
     }
 

@@ -49,15 +49,9 @@ impl Loader<'_> {
         // Shaders and samplers name parameters that come after them, so all are declared before any gets its value.
         for parameter in &file.parameters {
             let file::Variable { name, semantic, ty, .. } = &parameter.variable;
-            let (name, semantic, ty, shared) = (name.as_str().into(), optional(semantic), ty.clone(), parameter.shared);
-            self.declare(Parameter {
-                name,
-                semantic,
-                ty,
-                shared,
-                annotations: Vec::new(),
-                initial: Contents::default(),
-            });
+            let mut declared = Parameter::new(name.as_str(), ty.clone(), Contents::default());
+            (declared.semantic, declared.shared) = (optional(semantic), parameter.shared);
+            self.declare(declared);
         }
         for (index, parameter) in file.parameters.iter().enumerate() {
             self.effect.parameters[index].initial = self.contents(&parameter.variable.value)?;
@@ -89,23 +83,15 @@ impl Loader<'_> {
         let passes = technique.passes.iter().map(|pass| {
             let (annotations, assignments) =
                 (self.annotations(&pass.annotations)?, self.assignments(&pass.assignments, false)?);
-            Ok(Pass { name: optional(&pass.name), annotations, assignments })
+            Ok(Pass::new(optional(&pass.name), annotations, assignments))
         });
         let passes = passes.collect::<Result<_>>()?;
-        Ok(Technique {
-            name: optional(&technique.name),
-            annotations: self.annotations(&technique.annotations)?,
-            passes,
-        })
+        Ok(Technique::new(optional(&technique.name), self.annotations(&technique.annotations)?, passes))
     }
 
     fn annotations(&mut self, annotations: &[file::Variable]) -> Result<Vec<Annotation>> {
         let annotation = |variable: &file::Variable| {
-            Ok(Annotation {
-                name: variable.name.as_str().into(),
-                ty: variable.ty.clone(),
-                value: self.contents(&variable.value)?,
-            })
+            Ok(Annotation::new(variable.name.as_str(), variable.ty.clone(), self.contents(&variable.value)?))
         };
         annotations.iter().map(annotation).collect()
     }

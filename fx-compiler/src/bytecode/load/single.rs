@@ -16,7 +16,7 @@ use super::{Loader, Result};
 pub(crate) fn one_pass(stage: Stage, program: ProgramId) -> Technique {
     let state = if stage == Stage::Vertex { State::VertexShader } else { State::PixelShader };
     let assignments = vec![Assignment { state, index: 0, value: Setting::Object(Object::Shader(Some(program))) }];
-    Technique { passes: vec![Pass { assignments, ..Pass::default() }], ..Technique::default() }
+    Technique::new(None, Vec::new(), vec![Pass::new(None, Vec::new(), assignments)])
 }
 
 impl Loader<'_> {
@@ -31,7 +31,7 @@ impl Loader<'_> {
     pub(super) fn texture_shader(&mut self, shader: &Preshader) -> Result<()> {
         self.declare_constants(&shader.parameters, shader.origin)?;
         let function = self.function(shader, |run| run.into_color())?;
-        self.effect.texture_shaders.push(TextureShader { name: "main".into(), function });
+        self.effect.texture_shaders.push(TextureShader::new("main", function));
         Ok(())
     }
 
@@ -41,14 +41,8 @@ impl Loader<'_> {
             self.spend(cell_count.saturating_add(object_count), origin)?;
             if !self.by_name.contains_key(constant.name.as_str()) {
                 let objects = vec![Object::Sampler(Vec::new()); object_count as usize];
-                self.declare(Parameter {
-                    name: constant.name.as_str().into(),
-                    semantic: None,
-                    ty: constant.ty.clone(),
-                    shared: false,
-                    annotations: Vec::new(),
-                    initial: Contents { cells: vec![Cell::default(); cell_count as usize], objects },
-                });
+                let initial = Contents { cells: vec![Cell::default(); cell_count as usize], objects };
+                self.declare(Parameter::new(constant.name.as_str(), constant.ty.clone(), initial));
             }
             let (id, _) = self.parameter(&constant.name, origin)?;
             constant.copy_default(&mut self.effect.parameters[id.index()].initial.cells);

@@ -8,14 +8,10 @@ use crate::codegen::code::{Atom, Operand, Term};
 pub(super) fn function(shader: &Function, registers: &[(Register, Operand)]) -> Function {
     let terms = || registers.iter().flat_map(|register| register.1.items());
     let values = terms().filter_map(|term| if let Atom::Preshaded(value) = term.atom { Some(value) } else { None });
-    let mut source = Function {
-        values: shader.values.clone(),
-        uniforms: shader.uniforms.clone(),
-        inputs: shader.inputs.clone(),
-        samplers: shader.samplers.clone(),
-        body: shader.body.iter().filter(|statement| matches!(statement, Statement::Let { .. })).cloned().collect(),
-        outputs: (0..).zip(values).map(|(at, value)| Output { port: Port::Result(at), value: value.into() }).collect(),
-    };
+    let mut source = shader.with_code(
+        shader.body.iter().filter(|statement| matches!(statement, Statement::Let { .. })).cloned().collect(),
+        (0..).zip(values).map(|(at, value)| Output { port: Port::Result(at), value: value.into() }).collect(),
+    );
     source.prune();
 
     let mut builder = Builder::new();

@@ -81,7 +81,7 @@ impl Environment for Machine<'_> {
     }
 
     /// A texel shows how it was asked for: the coordinates, and a number for the way to the mip level.
-    fn sample(&self, _: &Sampler, Fetch { coordinates: [x, y, z], level }: Fetch) -> [f64; 4] {
+    fn sample(&self, _: &Sampler, Fetch { coordinates: [x, y, z], level, .. }: Fetch) -> [f64; 4] {
         let way = match level {
             FetchLevel::Bias(bias) => bias,
             FetchLevel::Exact(level) => 100.0 + level,

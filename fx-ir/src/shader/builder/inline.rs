@@ -67,6 +67,7 @@ impl Builder {
 
 impl Function {
     /// A copy with the changes of `rewrite`, optimised again.
+    #[doc(hidden)]
     pub fn rewritten(&self, rewrite: &mut dyn Rewrite) -> Self {
         let mut builder = Builder::new();
         for Output { port, value } in builder.inline(self, rewrite) {

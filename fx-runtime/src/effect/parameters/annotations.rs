@@ -76,7 +76,7 @@ impl Effect {
         require!(is_plain && ty.cell_count().max(ty.object_count()) <= MOST_ITEMS, "an annotation cannot be a {ty}");
         let extent = extent_of(&ty);
         let (cells, objects) = (vec![Cell(0); extent.cells.end], vec![Object::String("".into()); extent.objects.end]);
-        let mut annotation = Annotation { name: name.into(), ty: ty.clone(), value: Contents { cells, objects } };
+        let mut annotation = Annotation::new(name, ty.clone(), Contents { cells, objects });
         if !write(&mut annotation, (&ty, &extent), |target| value.write(target)) {
             return Err(wrong_type(name.into(), &ty, value.describe()));
         }

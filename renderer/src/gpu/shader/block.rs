@@ -41,15 +41,11 @@ impl Origin {
     }
 
     pub(super) fn viewport() -> Uniform {
-        Uniform { name: "HalfPixel".into(), source: Source::Derived(VIEWPORT), cells: 4 }
+        Uniform::new("HalfPixel", Source::Derived(VIEWPORT), 4)
     }
 
     pub(super) fn sampler(slot: SamplerSlot, name: &str) -> Uniform {
-        Uniform {
-            name: format!("{name}State").into(),
-            source: Source::Derived(FIRST_SAMPLER + slot.index()),
-            cells: 12,
-        }
+        Uniform::new(format!("{name}State"), Source::Derived(FIRST_SAMPLER + slot.index()), 12)
     }
 }
 

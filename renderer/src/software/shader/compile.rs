@@ -66,14 +66,7 @@ impl Kernel {
             (uniform, start..end)
         };
         let tables = tables.into_iter().map(place).collect();
-        let invariant = Function {
-            values: function.values.clone(),
-            inputs: function.inputs.clone(),
-            uniforms: function.uniforms.clone(),
-            samplers: function.samplers.clone(),
-            body: invariant_body,
-            ..Function::default()
-        };
+        let invariant = function.with_code(invariant_body, Vec::new());
         Self { steps, outputs, rows, invariant, constants, tables }
     }
 }

@@ -7,7 +7,9 @@ use fx_ir::shader::{Builder, Function, Keep, Operation, Output, Port, Register, 
 
 pub(super) fn fold_into_shaders(effect: &Effect) -> Effect {
     let fold = |program: &Arc<Program>| folded(program, &effect.parameters).map_or_else(|| program.clone(), Arc::new);
-    Effect { programs: effect.programs.iter().map(fold).collect(), ..effect.clone() }
+    let mut changed = effect.clone();
+    changed.programs = effect.programs.iter().map(fold).collect();
+    changed
 }
 
 fn folded(program: &Program, parameters: &[Parameter]) -> Option<Program> {
@@ -43,7 +45,9 @@ fn folded(program: &Program, parameters: &[Parameter]) -> Option<Program> {
     for Output { port, value } in builder.inline(&program.function, &mut computed) {
         builder.output(port, value);
     }
-    Some(Program { constants, samplers: program.samplers.clone(), ..Program::new(program.profile, builder.finish()) })
+    let mut folded = Program::new(program.profile, builder.finish());
+    (folded.constants, folded.samplers) = (constants, program.samplers.clone());
+    Some(folded)
 }
 
 fn first_register(uniform: &Uniform) -> Option<Register> {
