@@ -61,7 +61,7 @@ impl SoftwareBackend {
         Self::with_threads(std::thread::available_parallelism().map_or(1, NonZeroUsize::get))
     }
 
-    /// A back end with this many threads. With 1 or 0, it starts none and draws on the caller's.
+    /// A back end that draws on this many threads, of which the caller's is one. With 1 or 0, it starts none.
     pub fn with_threads(threads: usize) -> Self {
         Self { memory: Memory::default(), programs: Programs::default(), pass: Pass::new(threads) }
     }

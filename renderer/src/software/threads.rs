@@ -1,6 +1,8 @@
 //! Shares work out among threads, each with memory of its own.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -15,7 +17,7 @@ pub(crate) struct Worker {
 }
 
 pub(crate) struct Threads {
-    /// With none, the caller does the work.
+    /// The threads beside the caller's, which starts at once while they wake.
     pool: Option<ThreadPool>,
     workers: Vec<Worker>,
 }
@@ -25,9 +27,10 @@ impl Threads {
     const MOST: usize = 256;
 
     pub(crate) fn new(count: usize) -> Self {
-        let builder = ThreadPoolBuilder::new().num_threads(count.min(Self::MOST)).thread_name(|n| format!("fxkit-{n}"));
-        let pool = if count > 1 { builder.build().ok() } else { None };
-        let count = pool.as_ref().map_or(1, ThreadPool::current_num_threads);
+        let others = count.clamp(1, Self::MOST) - 1;
+        let builder = ThreadPoolBuilder::new().num_threads(others).thread_name(|n| format!("fxkit-{n}"));
+        let pool = if others > 0 { builder.build().ok() } else { None };
+        let count = 1 + pool.as_ref().map_or(0, ThreadPool::current_num_threads);
         Self { pool, workers: std::iter::repeat_with(Worker::default).take(count).collect() }
     }
 
@@ -51,17 +54,27 @@ impl Threads {
 
     fn run(&mut self, most_threads: usize, task: &(dyn Fn(&mut Worker) + Sync)) {
         let count = most_threads.clamp(1, self.workers.len());
-        match (&self.pool, &mut self.workers[..count]) {
-            (Some(pool), workers @ [_, _, ..]) => pool.install(|| fork(workers, task)),
-            (_, workers) => task(&mut workers[0]),
-        }
+        let (own, others) = self.workers[..count].split_first_mut().expect("the caller has a worker");
+        let Some(pool) = self.pool.as_ref().filter(|_| !others.is_empty()) else { return task(own) };
+        let working = &AtomicUsize::new(others.len());
+        pool.in_place_scope(|scope| {
+            for worker in others {
+                scope.spawn(move |_| {
+                    task(worker);
+                    working.fetch_sub(1, Ordering::Relaxed);
+                });
+            }
+            task(own);
+            linger(|| working.load(Ordering::Relaxed) > 0);
+        });
     }
 }
 
-fn fork(workers: &mut [Worker], task: &(dyn Fn(&mut Worker) + Sync)) {
-    if let [worker] = workers {
-        return task(worker);
+/// Stays awake a little while others finish their last item, since falling asleep and waking would take longer.
+fn linger(others_work: impl Fn() -> bool) {
+    const LONGEST: Duration = Duration::from_micros(250);
+    let start = Instant::now();
+    while others_work() && start.elapsed() < LONGEST {
+        std::thread::yield_now();
     }
-    let (first, second) = workers.split_at_mut(workers.len() / 2);
-    rayon::join(|| fork(first, task), || fork(second, task));
 }

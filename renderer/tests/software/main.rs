@@ -2,6 +2,7 @@
 
 mod coverage;
 mod formats;
+mod memory;
 mod merging;
 mod ordering;
 #[path = "../../../fx-ir/tests/ir/programs.rs"]
