@@ -1,5 +1,7 @@
 //! The runtime's own cost for a frame of many draws over many effects, on a back end that does nothing.
 
+use std::sync::Arc;
+
 use divan::counter::ItemsCount;
 use divan::{Bencher, black_box};
 use fx_compiler::{NoIncludes, Options};
@@ -101,6 +103,23 @@ fn mixed_unsaved(bencher: Bencher<'_, '_>, draws: usize) {
 #[divan::bench(args = DRAWS)]
 fn sorted(bencher: Bencher<'_, '_>, draws: usize) {
     measure(bencher, Order::Sorted, draws);
+}
+
+/// Preparing an effect whose every parameter and technique is used, and applying each pass once.
+#[divan::bench(args = [10, 100, 1_000])]
+fn techniques_and_parameters(bencher: Bencher<'_, '_>, count: usize) {
+    let copy = |n| {
+        format!(
+            "float4 Color{n}; float Far{n}; technique {{ pass {{ FogColor = <Color{n}>; FogEnd = (Far{n} * 2); }} }}"
+        )
+    };
+    let source: String = (0..count).map(copy).collect();
+    let compiled = fx_compiler::compile("bench.fx", source.as_bytes(), &Options::default(), &NoIncludes);
+    let (compiled, mut device) = (Arc::new(compiled.expect("the source is valid").output), Device::new(NullBackend));
+    bencher.counter(ItemsCount::new(count)).bench_local(|| {
+        let mut effect = Effect::new(compiled.clone())?;
+        (0..count).try_for_each(|index| effect.set_technique(index).and_then(|()| effect.apply_pass(&mut device, 0)))
+    });
 }
 
 fn main() -> Result<()> {

@@ -153,6 +153,7 @@ impl Device {
     }
 
     /// Draws with the present state.
+    #[inline]
     pub fn draw(&mut self, draw: &Draw<'_>) -> Result<()> {
         self.check_draw(draw)?;
         self.draws += 1;

@@ -267,7 +267,7 @@ fn grow(registers: &mut Vec<[f32; 4]>, length: usize) {
 
 /// The positions of the ones in `mask`, from the lowest.
 #[inline]
-pub(crate) fn set_bits(mut mask: u64) -> impl Iterator<Item = usize> {
+pub(crate) fn set_bits(mut mask: u64) -> impl Iterator<Item = usize> + Clone {
     std::iter::from_fn(move || {
         let position = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
         mask &= mask - 1;

@@ -3,6 +3,7 @@
 use super::Effect;
 use super::apply::Sender;
 use super::plan::{Action, PassId};
+use super::shortcut::Shortcut;
 use super::values::{Inputs, Tick};
 use crate::device::{Device, Revision};
 use crate::error::{Error, Result, invalid_call};
@@ -64,6 +65,12 @@ impl Effect {
 
     #[inline(always)]
     fn send_changed(&mut self, device: &mut Device, pass: PassId, occasion: Occasion) -> Result<()> {
+        if !matches!(occasion, Occasion::CommitOverChanges)
+            && self.shortcut.take(pass, &self.values, &mut device.shadow)
+        {
+            self.note_sent(device.shadow.revision());
+            return Ok(());
+        }
         if self.send_registers(device, pass, occasion) { Ok(()) } else { self.send_steps(device, pass, occasion) }
     }
 
@@ -72,6 +79,7 @@ impl Effect {
         let Some(steps) = self.plan.pass(pass).and_then(|steps| steps.plain_reading(self.values.unsent)) else {
             return false;
         };
+        self.shortcut = Shortcut::new(pass, self.values.unsent, steps.clone()).unwrap_or(self.shortcut);
         let layout = &self.plan.layout;
         for step in steps {
             if let Action::Registers(registers) = &step.action

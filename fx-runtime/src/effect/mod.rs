@@ -7,7 +7,9 @@ mod constant_table;
 mod convert;
 mod parameters;
 mod plan;
+mod reading;
 mod reload;
+mod shortcut;
 mod states;
 mod technique;
 mod texture_shader;
@@ -33,6 +35,7 @@ use crate::error::Result;
 use commit::Applied;
 use parameters::{EditedAnnotations, Membership};
 use plan::Plan;
+use shortcut::Shortcut;
 use values::Values;
 
 /// A compiled effect with values for its parameters (`ID3DXEffect`).
@@ -62,6 +65,7 @@ pub struct Effect {
     pool: Option<Membership>,
     technique: usize,
     applied: Applied,
+    shortcut: Shortcut,
 }
 
 impl Effect {
@@ -72,22 +76,21 @@ impl Effect {
 
     fn from_plan(plan: Plan) -> Self {
         let (values, annotations) = (Values::new(&plan.layout), EditedAnnotations::default());
-        Self { plan: Arc::new(plan), values, annotations, pool: None, technique: 0, applied: Applied::NOTHING }
+        Self {
+            plan: Arc::new(plan),
+            values,
+            annotations,
+            pool: None,
+            technique: 0,
+            applied: Applied::NOTHING,
+            shortcut: Shortcut::NONE,
+        }
     }
 
     /// The compiled effect, which describes the parameters, techniques and passes.
     #[inline]
     pub fn compiled(&self) -> &Arc<ir::Effect> {
         &self.plan.layout.effect
-    }
-
-    /// A copy of the values that is up to date with the pool, to compute with where the effect cannot be changed.
-    fn present_values(&self) -> Values {
-        let mut values = self.values.clone();
-        if let Some(mut pool) = self.pool.clone() {
-            pool.refresh(&self.plan.layout, &mut values);
-        }
-        values
     }
 }
 

@@ -8,7 +8,7 @@ use fx_ir::shader::{Profile, Stage};
 use fx_ir::state::{Group, Indices, State, ValueKind};
 
 use super::plan::{Expander, Fields, Layout, Node, Operand};
-use super::values::Values;
+use super::reading::Reading;
 use super::{Effect, Selector};
 use crate::error::Result;
 
@@ -87,20 +87,35 @@ impl Effect {
     ) -> Result<Vec<AssignedState>> {
         let technique = self.technique_index(technique)?;
         let (layout, pass) = (&self.plan.layout, self.pass_index(technique, pass)?);
-        let mut listing = Listing { layout, values: self.present_values(), states: BTreeMap::new() };
-        listing.add_all(&Expander::new(layout).pass(technique, pass)?)?;
-        Ok(listing.states.into_iter().map(|((_, index, state), value)| AssignedState { state, index, value }).collect())
+        Listing::new(self).of(&Expander::new(layout).pass(technique, pass)?)
+    }
+
+    /// The [states](Self::pass_states) of each pass of a technique.
+    pub fn technique_states<'s>(&self, technique: impl Into<Selector<'s>>) -> Result<Vec<Vec<AssignedState>>> {
+        let (passes, mut listing) =
+            (Expander::new(&self.plan.layout).technique(self.technique_index(technique)?)?, Listing::new(self));
+        passes.iter().map(|nodes| listing.of(nodes)).collect()
     }
 }
 
 struct Listing<'a> {
     layout: &'a Layout,
-    values: Values,
+    values: Reading<'a>,
     /// The key keeps the states of one stage, sampler or light together.
     states: BTreeMap<(u8, u32, State), AssignedValue>,
 }
 
-impl Listing<'_> {
+impl<'a> Listing<'a> {
+    fn new(effect: &'a Effect) -> Self {
+        Self { layout: &effect.plan.layout, values: effect.reading(), states: BTreeMap::new() }
+    }
+
+    fn of(&mut self, nodes: &[Node]) -> Result<Vec<AssignedState>> {
+        self.add_all(nodes)?;
+        let states = std::mem::take(&mut self.states).into_iter();
+        Ok(states.map(|((_, index, state), value)| AssignedState { state, index, value }).collect())
+    }
+
     fn add(&mut self, state: State, index: u32, value: AssignedValue) {
         self.states.insert((state.group() as u8, index, state), value);
     }

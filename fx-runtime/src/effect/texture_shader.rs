@@ -29,7 +29,7 @@ impl Effect {
         let index = shaders.iter().position(|shader| *shader.name == *name);
         let index = index.ok_or_else(|| Error::NotFound(format!("texture shader `{name}`")))?;
         Parameters::read_by(&shaders[index].function, &self.plan.layout)?;
-        let cells = self.present_values().data.cells.into();
+        let cells = self.present_values().data.cells[..].into();
         Ok(TextureShader { plan: self.plan.clone(), index, cells, evaluator: Evaluator::default() })
     }
 }

@@ -11,7 +11,7 @@ use fx_ir::state::{
 };
 
 use super::plan::{Expander, Layout, Node, Operand, Registers};
-use super::values::Values;
+use super::reading::Reading;
 use super::{Effect, Selector};
 use crate::caps::Caps;
 use crate::error::Result;
@@ -40,7 +40,7 @@ impl Effect {
     /// present values, but every element that a pass can choose from an array must suit.
     pub fn validate<'s>(&self, technique: impl Into<Selector<'s>>, caps: &Caps) -> Result<Vec<Shortfall>> {
         let (layout, technique) = (&self.plan.layout, self.technique_index(technique)?);
-        let values = self.present_values();
+        let values = self.reading();
         let (found, excesses, lights) = Default::default();
         let mut check = Check { layout, caps, values, pass: 0, found, excesses, lights };
         for nodes in Expander::new(layout).technique(technique)? {
@@ -61,7 +61,7 @@ struct Excess {
 struct Check<'a> {
     layout: &'a Layout,
     caps: &'a Caps,
-    values: Values,
+    values: Reading<'a>,
     pass: usize,
     found: Vec<Shortfall>,
     /// The greatest of each kind in the pass.

@@ -174,9 +174,30 @@ impl Values {
         inputs.iter().any(|parameter| self.histories[parameter.index()].changed > then)
     }
 
-    /// The results of a formula, which runs only if an input changed.
     #[inline]
-    pub(super) fn results(&mut self, layout: &Layout, id: FormulaId) -> &[f64] {
+    pub(super) fn texture(&self, object: usize) -> Option<TextureHandle> {
+        if let Held::Texture(texture) = self.data.objects[object] { texture } else { None }
+    }
+}
+
+/// What states are computed from.
+pub(super) trait Numbers {
+    /// The cells of all parameters.
+    fn cells(&self) -> &[Cell];
+
+    /// What a formula gives.
+    fn results(&mut self, layout: &Layout, id: FormulaId) -> &[f64];
+}
+
+impl Numbers for Values {
+    #[inline]
+    fn cells(&self) -> &[Cell] {
+        &self.data.cells
+    }
+
+    /// A formula runs only if an input changed.
+    #[inline]
+    fn results(&mut self, layout: &Layout, id: FormulaId) -> &[f64] {
         let (formula, computed) = (&layout.formulas[id.0], self.computed[id.0]);
         if computed != self.now {
             if computed < START || self.changed_since(&formula.inputs, computed) {
@@ -186,10 +207,5 @@ impl Values {
             self.computed[id.0] = self.now;
         }
         &self.results[formula.results.clone()]
-    }
-
-    #[inline]
-    pub(super) fn texture(&self, object: usize) -> Option<TextureHandle> {
-        if let Held::Texture(texture) = self.data.objects[object] { texture } else { None }
     }
 }

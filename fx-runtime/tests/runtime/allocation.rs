@@ -1,10 +1,10 @@
-//! A steady frame allocates nothing.
+//! A steady frame allocates nothing, and a question about an effect little.
 
 use std::ops::Range;
 
 use allocation_counter::measure;
 use fx_ir::state::State;
-use fx_runtime::{EffectPool, NullBackend, Result};
+use fx_runtime::{Caps, EffectPool, NullBackend, Result};
 use glam::{Mat4, Vec3};
 
 use crate::support::{device, effect, texture, triangle};
@@ -54,5 +54,17 @@ fn a_steady_frame_allocates_nothing() -> Result<()> {
     let mut allocations = |frames: Range<u32>| measure(|| frames.for_each(|number| frame(number).unwrap())).count_total;
     assert!(allocations(0..2) > 0, "the allocator counts");
     assert_eq!(allocations(2..10), 0);
+    Ok(())
+}
+
+#[test]
+fn validating_and_listing_copy_no_parameter() -> Result<()> {
+    let mut effect = effect("shared float4 Large[50000]; float Far; technique { pass { FogEnd = (Far * 2); } }");
+    effect.join(&EffectPool::new())?;
+    let allocated = measure(|| {
+        assert_eq!(effect.validate(0, &Caps::default()), Ok(Vec::new()));
+        assert_eq!(effect.technique_states(0), effect.pass_states(0, 0).map(|states| vec![states]));
+    });
+    assert!(allocated.bytes_total < 50_000, "{allocated:?}");
     Ok(())
 }

@@ -114,6 +114,28 @@ const CHOICE: &str = "int Index; sampler Smooth = sampler_state { MinFilter = Li
     PixelShader Shaders[2] = { compile ps_2_0 Shade(), NULL };";
 
 #[test]
+fn commits_send_the_matrices_that_changed_whichever_changed_before() {
+    let names = ["A", "B", "C", "D"];
+    let declarations = "float4x4 A : register(c0), B : register(c4), C : register(c8), D : register(c12);
+        float4 Shade(float4 v : TEXCOORD) : COLOR { return mul(mul(mul(mul(v, A), B), C), D); }";
+    let (mut effect, mut device) =
+        (one_pass(declarations, "PixelShader = compile ps_2_0 Shade();"), device(NullBackend));
+    let mut technique = effect.begin(&mut device).unwrap();
+    let (mut pass, mut expected) = (technique.pass(0).unwrap(), [0.0; 4]);
+    let changes: [&[usize]; 9] = [&[0], &[0], &[1], &[0, 2, 3], &[0, 2, 3], &[0, 1, 2, 3], &[0, 1, 2, 3], &[0], &[0]];
+    for (round, changed) in (1..).zip(changes) {
+        for &matrix in changed {
+            expected[matrix] = (10 * round + matrix) as f32;
+            let mut numbers = [0.0; 16];
+            numbers[1] = expected[matrix];
+            pass.set(names[matrix], numbers).unwrap();
+        }
+        pass.commit().unwrap();
+        assert_eq!([1, 5, 9, 13].map(|register| pixel_constants(pass.device())[register][0]), expected);
+    }
+}
+
+#[test]
 fn beginning_a_pass_again_undoes_the_element_chosen_before() {
     let mut effect = one_pass(CHOICE, "MinFilter[0] = Anisotropic; PixelShader = (Shaders[Index]);");
     let mut device = applied(&mut effect);

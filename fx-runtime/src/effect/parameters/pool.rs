@@ -97,6 +97,10 @@ impl Membership {
         fits
     }
 
+    pub(in crate::effect) fn is_up_to_date(&self) -> bool {
+        self.seen == Some(self.pool.0.version.load(Ordering::Acquire))
+    }
+
     /// Copies the values that have changed in the pool.
     #[inline]
     pub(in crate::effect) fn refresh(&mut self, layout: &Layout, values: &mut Values) {
@@ -141,7 +145,8 @@ impl Effect {
         }
         let name = |link: &Link| layout.effect.parameters[link.parameter].name.clone();
         by_name.extend(links.iter().map(|link| (name(link), Arc::downgrade(&link.shared))));
-        self.pool = Some(Membership { pool: pool.clone(), seen: None, links });
+        let membership = self.pool.insert(Membership { pool: pool.clone(), seen: None, links });
+        membership.refresh(layout, &mut self.values);
         Ok(())
     }
 

@@ -6,7 +6,7 @@ use fx_ir::state::{Group, State, ValueKind};
 
 use super::operand::Source;
 use super::{Fields, FormulaId, Layout, Operand, invalid};
-use crate::effect::values::Values;
+use crate::effect::values::Numbers;
 use crate::error::{Error, Result};
 use crate::state::SamplerSlot;
 
@@ -45,7 +45,7 @@ pub(in crate::effect) struct Choice<T> {
 
 impl<T> Choice<T> {
     #[inline]
-    pub(in crate::effect) fn chosen(&self, layout: &Layout, values: &mut Values) -> Result<&T> {
+    pub(in crate::effect) fn chosen(&self, layout: &Layout, values: &mut impl Numbers) -> Result<&T> {
         let index = values.results(layout, self.index).first().map_or(0, |&number| number as i64);
         // D3DX takes -1 for 0, and fails on any other index outside the array.
         let position = usize::try_from(if index == -1 { 0 } else { index }).ok();

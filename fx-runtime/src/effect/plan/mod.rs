@@ -23,7 +23,7 @@ pub(super) use expand::{Choice, Expander, Node};
 pub(super) use formula::{FormulaId, Parameters, Scratch};
 pub(super) use layout::Layout;
 pub(super) use operand::{Fields, Operand};
-pub(super) use registers::Registers;
+pub(super) use registers::{MatrixRegisters, Registers};
 pub(super) use step::{Action, Step, Steps};
 
 use crate::device::StateSet;

@@ -7,7 +7,7 @@ use fx_ir::state::{LightKind, State};
 
 use super::{FormulaId, Layout};
 use crate::device::Compound;
-use crate::effect::values::Values;
+use crate::effect::values::Numbers;
 use crate::state::{Light, Material, Matrix};
 
 #[derive(Clone)]
@@ -38,11 +38,11 @@ impl Operand {
 
     /// Its number `n` in reading order, or 0 past its end.
     #[inline]
-    pub(super) fn number(&self, n: usize, layout: &Layout, values: &mut Values) -> f64 {
+    pub(super) fn number(&self, n: usize, layout: &Layout, values: &mut impl Numbers) -> f64 {
         match &self.source {
             _ if n >= self.count => 0.0,
             Source::Literal(numbers) => numbers[n],
-            Source::Cells(_, first) => layout.number(&values.data.cells, first + n),
+            Source::Cells(_, first) => layout.number(values.cells(), first + n),
             Source::Formula(formula) => match (values.results(layout, *formula)[n], &self.ty.shape) {
                 // It is a float before it is a state, so 179.999998 comes to 180.
                 (number, Shape::Numeric(Numeric { scalar: Scalar::Float, .. })) => f64::from(number as f32),
@@ -53,23 +53,23 @@ impl Operand {
 
     /// Gives `convert` its first numbers: all of them up to four, and of more a telling five.
     #[inline]
-    fn with_numbers<T>(&self, layout: &Layout, values: &mut Values, convert: impl FnOnce(&[f64]) -> T) -> T {
+    fn with_numbers<T>(&self, layout: &Layout, values: &mut impl Numbers, convert: impl FnOnce(&[f64]) -> T) -> T {
         let mut numbers = [0.0; 5];
         let numbers = &mut numbers[..self.count.min(5)];
         numbers.iter_mut().enumerate().for_each(|(n, number)| *number = self.number(n, layout, values));
         convert(numbers)
     }
 
-    pub(in crate::effect) fn word(&self, state: State, layout: &Layout, values: &mut Values) -> u32 {
+    pub(in crate::effect) fn word(&self, state: State, layout: &Layout, values: &mut impl Numbers) -> u32 {
         self.with_numbers(layout, values, |numbers| state.word(numbers))
     }
 
-    pub(in crate::effect) fn vector(&self, state: State, layout: &Layout, values: &mut Values) -> [f32; 4] {
+    pub(in crate::effect) fn vector(&self, state: State, layout: &Layout, values: &mut impl Numbers) -> [f32; 4] {
         self.with_numbers(layout, values, |numbers| state.vector(numbers))
     }
 
     /// A smaller matrix is filled up with zeros. As in D3DX, a plain list of numbers goes column by column.
-    pub(in crate::effect) fn matrix(&self, layout: &Layout, values: &mut Values) -> Matrix {
+    pub(in crate::effect) fn matrix(&self, layout: &Layout, values: &mut impl Numbers) -> Matrix {
         let (rows, columns, row_step, column_step) = match self.ty.shape {
             Shape::Numeric(Numeric { class: Class::Matrix(_), rows, columns, .. }) => (rows, columns, columns, 1),
             _ => (4, 4, 1, 4),
@@ -91,7 +91,7 @@ pub(in crate::effect) struct Fields {
 }
 
 impl Fields {
-    pub(in crate::effect) fn compound(&self, layout: &Layout, values: &mut Values) -> Compound {
+    pub(in crate::effect) fn compound(&self, layout: &Layout, values: &mut impl Numbers) -> Compound {
         let (mut light, mut material) = (Light::ZERO, Material::default());
         for (state, operand) in &self.assigned {
             let vector @ [x, y, z, _] = operand.vector(*state, layout, values);

@@ -8,7 +8,7 @@ use glam::Mat4;
 use super::operand::Source as OperandSource;
 use super::{FormulaId, Layout, Operand, invalid};
 use crate::device::Shadow;
-use crate::effect::values::Values;
+use crate::effect::values::{Numbers, Values};
 use crate::error::Result;
 use crate::state::{Matrix, RegisterFile};
 
@@ -32,6 +32,26 @@ enum Source {
     Preshader(FormulaId, usize),
     /// These numbers of an operand, converted to suit a bank.
     Converted(Box<(Operand, Bank, Vec<RegisterCells>)>),
+}
+
+/// Four registers that take a matrix's columns. That is what changes most often between draws, so it has the shortest way.
+#[derive(Clone, Copy)]
+pub(in crate::effect) struct MatrixRegisters {
+    file: RegisterFile,
+    first: u32,
+    /// The matrix's first cell.
+    start: u32,
+}
+
+impl MatrixRegisters {
+    #[inline(always)]
+    pub(in crate::effect) fn send(self, values: &Values, shadow: &mut Shadow) {
+        let cells = &values.data.cells[self.start as usize..];
+        let cells: &[Cell; 16] = cells.first_chunk().expect("the cells are those of a matrix");
+        let [x, y, z, w]: Matrix = bytemuck::cast(*cells);
+        let columns = Mat4::from_cols(x.into(), y.into(), z.into(), w.into()).transpose().to_cols_array_2d();
+        shadow.edit(4).set_registers(self.file, self.first as usize, columns.iter().copied());
+    }
 }
 
 impl Registers {
@@ -104,14 +124,19 @@ impl Registers {
         Self::new(stage, first, cells.len(), source)
     }
 
-    /// A 4 by 4 matrix is what changes most often between draws, so it has the shortest way.
+    /// The same run, if it takes a 4 by 4 matrix by columns.
+    #[inline(always)]
+    pub(in crate::effect) fn as_matrix(&self) -> Option<MatrixRegisters> {
+        let Source::Columns(start) = self.source else { return None };
+        Some(MatrixRegisters { file: self.file, first: self.first as u32, start: start as u32 })
+    }
+
     #[inline(always)]
     pub(in crate::effect) fn send(&self, layout: &Layout, values: &mut Values, shadow: &mut Shadow) {
-        let Source::Columns(start) = self.source else { return self.send_any(layout, values, shadow) };
-        let cells: &[Cell; 16] = values.data.cells[start..].first_chunk().expect("the cells are those of a matrix");
-        let [x, y, z, w]: Matrix = bytemuck::cast(*cells);
-        let columns = Mat4::from_cols(x.into(), y.into(), z.into(), w.into()).transpose().to_cols_array_2d();
-        shadow.edit(4).set_registers(self.file, self.first, columns.iter().copied());
+        match self.as_matrix() {
+            Some(matrix) => matrix.send(values, shadow),
+            None => self.send_any(layout, values, shadow),
+        }
     }
 
     #[inline(never)]

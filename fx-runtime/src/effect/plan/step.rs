@@ -35,7 +35,7 @@ impl Steps {
     }
 
     #[inline]
-    fn indexed(&self, mask: u64) -> impl Iterator<Item = usize> {
+    fn indexed(&self, mask: u64) -> impl Iterator<Item = usize> + Clone {
         set_bits(set_bits(mask).fold(0, |steps, bit| steps | self.readers[bit]))
     }
 
@@ -47,7 +47,7 @@ impl Steps {
 
     /// Those steps, if all that they do is set registers, as in most commits.
     #[inline]
-    pub(in crate::effect) fn plain_reading(&self, mask: u64) -> Option<impl Iterator<Item = &Step>> {
+    pub(in crate::effect) fn plain_reading(&self, mask: u64) -> Option<impl Iterator<Item = &Step> + Clone> {
         (mask & self.involved == 0).then(|| self.indexed(mask).map(|index| &self.list[index]))
     }
 }

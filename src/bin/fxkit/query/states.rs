@@ -28,9 +28,9 @@ impl Arguments {
             }
             let title = heading("technique", technique.name.as_ref(), index);
             let (mut text, mut passes) = (format!("{title}\n"), Vec::new());
-            for (pass_index, pass) in technique.passes.iter().enumerate() {
+            let listed = effect.technique_states(index).context(&title)?;
+            for (pass_index, (pass, states)) in technique.passes.iter().zip(listed).enumerate() {
                 let pass_title = heading("pass", pass.name.as_ref(), pass_index);
-                let states = effect.pass_states(index, pass_index).context(format_args!("{title}, {pass_title}"))?;
                 text += &format!("    {pass_title}\n");
                 text.extend(states.iter().map(|state| format!("        {state}\n")));
                 passes.push(json!({ "name": pass.name, "states": states.iter().map(entry).collect::<Map<_, _>>() }));
