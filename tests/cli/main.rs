@@ -1,8 +1,8 @@
 //! The `fxkit` binary, run as a user runs it.
 
-#![cfg(feature = "cli")]
-
 mod binary;
+mod check;
+mod conventions;
 mod effects;
 mod query;
 mod render;

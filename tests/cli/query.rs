@@ -92,3 +92,13 @@ fn bench_gives_three_timings() {
     assert!(["load_ms", "technique_ns", "commit_ns"].iter().all(|key| timings[key].as_f64().unwrap() > 0.0));
     assert!(query("bench --parameter Map").fault().contains("`Map` is texture, which has no numbers to change"));
 }
+
+#[test]
+fn a_technique_is_named_in_any_case_or_by_its_index() {
+    let by_name = json_of("states --json --technique Shaded");
+    assert_eq!(
+        ["sHADED", "0"].map(|it| json_of(&format!("states --json --technique {it}"))),
+        [by_name.clone(), by_name]
+    );
+    assert!(query("states --technique Shade").fault().contains("no technique `Shade`"));
+}

@@ -25,6 +25,9 @@ pub(crate) struct SourceArguments {
     /// Look for includes in this folder too
     #[arg(short = 'I', value_name = "FOLDER")]
     pub(crate) folders: Vec<PathBuf>,
+    /// Read no include, mesh or texture outside these folders, as for an effect from a mod
+    #[arg(long, value_name = "FOLDER")]
+    confine: Vec<PathBuf>,
     /// The encoding of files without a byte order mark, such as shift_jis or windows-1251 [default: guessed]
     #[arg(long, value_name = "NAME")]
     encoding: Option<Encoding>,
@@ -54,7 +57,8 @@ impl SourceArguments {
     }
 
     pub(crate) fn includes(&self) -> FileIncludes {
-        self.folders.iter().fold(FileIncludes::new(), FileIncludes::folder)
+        let includes = self.folders.iter().fold(FileIncludes::new(), FileIncludes::folder);
+        self.confine.iter().fold(includes, FileIncludes::confine_to)
     }
 
     /// Compiles or reads `bytes`, which are the contents of `path`, and prints nothing.
