@@ -3,3 +3,4 @@
 mod loading;
 #[cfg(feature = "reload")]
 mod reloading;
+mod stored;
