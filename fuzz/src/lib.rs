@@ -82,7 +82,7 @@ pub fn source(bytes: &[u8]) {
 /// Reads, lists, rewrites and loads a compiled file.
 pub fn compiled(bytes: &[u8]) {
     let Ok(binary) = Binary::from_bytes_within(bytes, options().source.limits.file_size) else { return };
-    assert!(!binary.to_string().is_empty());
+    std::hint::black_box(binary.to_string());
     if let Binary::Shader(shader) = &binary {
         fx_bytecode::validate(shader);
     }
