@@ -15,6 +15,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     /// The host's loader refused an effect.
     #[error("{source}")]
+    #[non_exhaustive]
     Effect {
         /// The effect's file.
         path: PathBuf,
@@ -24,8 +25,10 @@ pub enum Error {
     /// A fault in a script, a scene, a value or the choice of technique.
     #[error("{0}")]
     Invalid(Box<Report>),
-    /// A file that the host asked for did not load. One that an effect or a scene names gets a stand-in instead.
+    /// A file that the host asked for did not load. One that an effect or a scene names gets a stand-in instead, unless
+    /// it is past a limit.
     #[error("cannot load `{}`: {source}", path.display())]
+    #[non_exhaustive]
     Asset {
         /// The file.
         path: PathBuf,
@@ -35,9 +38,21 @@ pub enum Error {
     /// The device or the effect refused a call.
     #[error(transparent)]
     Runtime(#[from] fx_runtime::Error),
+    /// A [`Host`](crate::Host)'s own failure, which it passes through a run.
+    #[error(transparent)]
+    Host(Box<dyn std::error::Error + Send + Sync>),
 }
 
 impl Error {
+    /// Whether it is of a file that is too large, for which nothing stands in.
+    pub(crate) fn is_past_limit(&self) -> bool {
+        matches!(self, Self::Asset { source: AssetError::TooLarge { .. }, .. })
+    }
+
+    pub(crate) fn in_asset(path: &Path) -> impl Fn(AssetError) -> Self {
+        |source| Self::Asset { path: path.to_owned(), source }
+    }
+
     /// What went wrong, in one line.
     pub(crate) fn summary(&self) -> String {
         if let Self::Invalid(report) = self { report.message.clone() } else { self.to_string() }
@@ -79,6 +94,11 @@ impl Wording for Report {
         };
         self
     }
+}
+
+/// Words the error of passing a limit, as in "the target `A` cannot be made: it is past the limit".
+pub(crate) fn refusal(what: impl std::fmt::Display) -> impl Fn(AssetError) -> Error {
+    move |error| Report::error(format!("{what}: {error}")).into()
 }
 
 /// A report that says what was chosen or guessed.

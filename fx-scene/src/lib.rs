@@ -11,6 +11,7 @@
 mod annotation;
 mod asset;
 mod bind;
+mod budget;
 mod error;
 mod frame;
 mod hosted;
@@ -19,12 +20,15 @@ mod mesh;
 mod scene;
 mod script;
 mod supply;
+mod text;
 mod texture;
+mod usage;
 
 pub use asset::{AssetError, AssetSource, Assets, DiskAssets};
 pub use bind::BindKey;
 pub use error::{Error, Result};
 pub use frame::{Camera, Frame, Light, LightKind, Pointer, Subject, Viewpoint};
+pub use fx_parser::Report;
 pub use hosted::{Control, Host, HostedEffect, MmdDraw, MmdPass, Painter, Value, Widget};
 pub use limits::Limits;
 pub use mesh::{Attribute, Bounds, Material, MaterialTexture, Mesh, MeshData, Shape, Subset, UnknownShape};

@@ -8,14 +8,21 @@ pub struct Limits {
     pub file_size: usize,
     /// The texels along one edge of a texture or target.
     pub texture_extent: u32,
-    /// The bytes in a texture or target.
+    /// The bytes in the first level of a texture or target. Here and below, a texel counts as back ends may keep it: as
+    /// 4 bytes for depth, for one float and for unsigned channels of up to 8 bits, and otherwise as 16.
     pub texture_size: usize,
     /// The texels that one `Function` annotation fills.
     pub filled_texels: usize,
-    /// The operations in filling all the textures of one effect, with each loop at its longest.
+    /// The operations in filling all the textures of one effect or scene, with each loop at its longest.
     pub fill_steps: usize,
-    /// The bytes in all the textures and targets of one effect, and in all the targets of one scene.
+    /// The bytes in all the textures and targets of one effect, with their mipmaps.
     pub effect_texture_size: usize,
+    /// The bytes in all the textures, targets, meshes and effects that are loaded with one [`Assets`](crate::Assets),
+    /// at any one time.
+    pub total_size: usize,
+    /// The work of loading one effect or scene, with the files that it names. A byte of a mesh file is 4 steps. So is
+    /// a texel of four bytes or of DXT, and any other is 16.
+    pub load_steps: usize,
     /// The vertices in a mesh.
     pub vertices: usize,
     /// The triangles in a mesh.
@@ -24,12 +31,15 @@ pub struct Limits {
     pub mesh_parts: usize,
     /// The bytes in a scene's file.
     pub scene_size: usize,
-    /// The objects, the targets and the passes in a scene, each.
+    /// The objects, the lights, the targets and the passes in a scene, each.
     pub scene_parts: usize,
     /// How deep frames, nodes, script loops and post effects nest.
     pub nesting: usize,
     /// The commands that one run of an effect's scripts carries out, loops included.
     pub script_steps: usize,
+    /// The work of one frame of a scene, or one run of an effect. A pixel that is cleared or that a quad covers is one
+    /// step, or 8 in a target with mipmaps. A scene's triangle is 64, and a draw or a command about 2,000.
+    pub frame_steps: usize,
 }
 
 impl Default for Limits {
@@ -40,14 +50,17 @@ impl Default for Limits {
             texture_size: 256 << 20,
             filled_texels: 1 << 22,
             fill_steps: 1 << 30,
-            effect_texture_size: 1 << 30,
-            vertices: 1 << 21,
-            triangles: 1 << 22,
+            effect_texture_size: 640 << 20,
+            total_size: 768 << 20,
+            load_steps: 1 << 29,
+            vertices: 1 << 20,
+            triangles: 1 << 21,
             mesh_parts: 1 << 18,
             scene_size: 4 << 20,
             scene_parts: 4096,
             nesting: 128,
             script_steps: 1 << 14,
+            frame_steps: 1 << 30,
         }
     }
 }

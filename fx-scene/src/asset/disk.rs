@@ -33,7 +33,7 @@ impl DiskAssets {
 
 impl AssetSource for DiskAssets {
     fn read(&self, path: &Path, most_bytes: usize) -> io::Result<Vec<u8>> {
-        let path = in_any_case(path).canonicalize()?;
+        let path = in_any_case(path).as_deref().unwrap_or(path).canonicalize()?;
         if !self.allows(&path) {
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is outside the allowed folders"));
         }
@@ -52,14 +52,13 @@ impl AssetSource for DiskAssets {
 }
 
 /// `path`, with each name that does not exist respelt as an entry that differs from it only in case.
-fn in_any_case(path: &Path) -> PathBuf {
-    path.iter().fold(PathBuf::from("."), |folder, name| {
+fn in_any_case(path: &Path) -> Option<PathBuf> {
+    path.iter().try_fold(PathBuf::from("."), |folder, name| {
         let exact = folder.join(name);
         if exact.exists() {
-            return exact;
+            return Some(exact);
         }
-        let entries = fs::read_dir(&folder).into_iter().flatten().flatten();
-        let alike = entries.filter(|entry| entry.file_name().eq_ignore_ascii_case(name));
-        alike.map(|entry| entry.path()).min().unwrap_or(exact)
+        let alike = fs::read_dir(&folder).ok()?.flatten().filter(|entry| entry.file_name().eq_ignore_ascii_case(name));
+        alike.map(|entry| entry.path()).min()
     })
 }

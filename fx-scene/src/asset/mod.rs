@@ -1,5 +1,6 @@
 //! Where assets come from, and why they fail to load.
 
+mod bytes;
 mod disk;
 mod store;
 
@@ -7,16 +8,20 @@ use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
+pub(crate) use bytes::ByteReader;
 pub use disk::DiskAssets;
 pub use store::Assets;
 pub(crate) use store::Fit;
+
+use crate::Limits;
+use crate::budget::Steps;
 
 /// A store of files: a disk, memory, or a game's archive.
 pub trait AssetSource {
     /// The bytes of the file at `path`.
     ///
     /// # Errors
-    /// [`io::ErrorKind::NotFound`] if there is none, and any other error if it has more than `most_bytes`.
+    /// [`io::ErrorKind::NotFound`] if there is none, and [`io::ErrorKind::FileTooLarge`] if it has more than `most_bytes`.
     fn read(&self, path: &Path, most_bytes: usize) -> io::Result<Vec<u8>>;
 }
 
@@ -32,6 +37,28 @@ fn file_too_large(most_bytes: usize) -> io::Error {
     io::Error::new(io::ErrorKind::FileTooLarge, format!("it is larger than the limit of {most_bytes} bytes"))
 }
 
+/// Where files come from, and what they count against.
+#[derive(Clone, Copy)]
+pub(crate) struct Files<'a> {
+    pub(crate) source: &'a dyn AssetSource,
+    pub(crate) limits: &'a Limits,
+    pub(crate) steps: &'a Steps,
+}
+
+impl Files<'_> {
+    pub(crate) fn read(self, path: &Path) -> Result<Vec<u8>, AssetError> {
+        /// Looking for a file in any letter case may list its folder.
+        const SEARCH_STEPS: usize = 1 << 15;
+        let (limit, unit) = (self.limits.file_size, "bytes in a file");
+        self.steps.spend(1, SEARCH_STEPS)?;
+        match self.source.read(path, limit) {
+            Ok(bytes) => AssetError::check_limit(bytes.len(), limit, unit).map(|()| bytes),
+            Err(error) if error.kind() == io::ErrorKind::FileTooLarge => Err(AssetError::TooLarge { limit, unit }),
+            Err(error) => Err(error.into()),
+        }
+    }
+}
+
 /// The path of the file that the one at `path` calls `name`, which may have Windows' separators.
 pub(crate) fn beside(path: &Path, name: &str) -> PathBuf {
     path.parent().unwrap_or(Path::new("")).join(name.replace('\\', "/"))
@@ -42,7 +69,7 @@ pub(crate) fn beside(path: &Path, name: &str) -> PathBuf {
 #[non_exhaustive]
 pub enum AssetError {
     /// The file could not be read.
-    #[error("{0}")]
+    #[error(transparent)]
     Read(#[from] io::Error),
     /// The file breaks the rules of its format.
     #[error("the file is damaged: {0}")]
@@ -50,8 +77,9 @@ pub enum AssetError {
     /// The file uses something that has no reader here.
     #[error("{0} is not supported")]
     Unsupported(String),
-    /// The file is past one of the [`Limits`](crate::Limits).
+    /// The file is past one of the [`Limits`].
     #[error("it is past the limit of {limit} {unit}")]
+    #[non_exhaustive]
     TooLarge {
         /// The most that is allowed.
         limit: usize,
@@ -67,49 +95,5 @@ impl AssetError {
 
     pub(crate) fn check_limit(count: usize, limit: usize, unit: &'static str) -> Result<(), Self> {
         if count > limit { Err(Self::TooLarge { limit, unit }) } else { Ok(()) }
-    }
-}
-
-/// Reads little-endian data from the front of a file.
-pub(crate) struct ByteReader<'a> {
-    rest: &'a [u8],
-    offset: usize,
-}
-
-impl<'a> ByteReader<'a> {
-    pub(crate) fn new(bytes: &'a [u8]) -> Self {
-        Self { rest: bytes, offset: 0 }
-    }
-
-    pub(crate) fn rest(&self) -> &'a [u8] {
-        self.rest
-    }
-
-    pub(crate) fn offset(&self) -> usize {
-        self.offset
-    }
-
-    pub(crate) fn take(&mut self, count: usize) -> Result<&'a [u8], AssetError> {
-        let missing = || AssetError::damaged(format_args!("it ends within the {count} bytes at byte {}", self.offset));
-        let (taken, rest) = self.rest.split_at_checked(count).ok_or_else(missing)?;
-        (self.rest, self.offset) = (rest, self.offset + count);
-        Ok(taken)
-    }
-
-    pub(crate) fn array<const COUNT: usize>(&mut self) -> Result<[u8; COUNT], AssetError> {
-        self.take(COUNT).map(|bytes| bytes.as_chunks().0[0])
-    }
-
-    pub(crate) fn u16(&mut self) -> Result<u16, AssetError> {
-        self.array().map(u16::from_le_bytes)
-    }
-
-    pub(crate) fn u32(&mut self) -> Result<u32, AssetError> {
-        self.array().map(u32::from_le_bytes)
-    }
-
-    pub(crate) fn words<const COUNT: usize>(&mut self) -> Result<[u32; COUNT], AssetError> {
-        let words = self.take(COUNT * 4)?.as_chunks().0;
-        Ok(std::array::from_fn(|n| u32::from_le_bytes(words[n])))
     }
 }

@@ -7,15 +7,21 @@ use std::path::{Path, PathBuf};
 use fx_ir::resource::{Semantic, TextureKind, Usage};
 use fx_runtime::{Device, TextureHandle};
 
-use super::{AssetError, AssetSource, DiskAssets};
-use crate::supply::Role;
+use super::{AssetError, AssetSource, DiskAssets, Files};
+use crate::budget::{Budget, Hold, Steps};
+use crate::supply::{CommonFills, Role};
+use crate::texture::kept_size;
 use crate::{Error, Limits, MaterialTexture, Mesh, Result, Shape, TextureData};
 
 /// Loads the files that effects and scenes name onto one device, each once, and owns what it loads.
 pub struct Assets {
     source: Box<dyn AssetSource + Send>,
-    limits: Limits,
-    textures: HashMap<Origin, TextureHandle>,
+    pub(crate) budget: Budget,
+    /// The work since the host last asked for something to be loaded.
+    pub(crate) load_steps: Steps,
+    pub(crate) fill_steps: Steps,
+    textures: HashMap<Origin, (TextureHandle, Hold)>,
+    pub(crate) fills: CommonFills,
     quad: Option<Mesh>,
 }
 
@@ -23,6 +29,16 @@ pub struct Assets {
 enum Origin {
     File(MaterialTexture, Fit),
     StandIn(Role, TextureKind),
+}
+
+impl Origin {
+    fn name(&self) -> &Path {
+        match self {
+            Self::File(MaterialTexture::File(path), _) => path,
+            Self::File(MaterialTexture::Embedded(_), _) => Path::new("an embedded picture"),
+            Self::StandIn(role, _) => Path::new(role.description()),
+        }
+    }
 }
 
 /// What annotations can ask of a texture from a file.
@@ -42,18 +58,22 @@ impl Default for Assets {
 impl Assets {
     /// Files from `source`, with the default limits.
     pub fn new(source: impl AssetSource + Send + 'static) -> Self {
-        Self { source: Box::new(source), limits: Limits::default(), textures: HashMap::new(), quad: None }
+        let budget = Budget::default();
+        let (load_steps, fill_steps) = (Steps::of_loading(&budget.limits), Steps::of_filling(&budget.limits));
+        let (textures, fills) = Default::default();
+        Self { source: Box::new(source), budget, load_steps, fill_steps, textures, fills, quad: None }
     }
 
     /// The same, with other limits. They also hold for the effects and scenes that are loaded with it.
     #[must_use]
-    pub fn with_limits(self, limits: Limits) -> Self {
-        Self { limits, ..self }
+    pub fn with_limits(mut self, limits: Limits) -> Self {
+        self.budget.limits = limits;
+        self
     }
 
     /// Its limits.
     pub fn limits(&self) -> &Limits {
-        &self.limits
+        &self.budget.limits
     }
 
     /// The texture in the file at `path`, with mipmaps.
@@ -61,17 +81,27 @@ impl Assets {
     /// # Errors
     /// If the file does not load, or the device cannot hold it.
     pub fn texture(&mut self, device: &mut Device, path: impl AsRef<Path>) -> Result<TextureHandle> {
-        self.fitted_texture(device, &MaterialTexture::File(path.as_ref().to_owned()), Fit::default())
+        self.begin_loading();
+        self.whole_texture(device, path.as_ref().to_owned())
     }
 
     /// Frees all that it loaded. Effects that were loaded with it can no longer run.
     pub fn destroy(self, device: &mut Device) {
-        self.textures.into_values().for_each(|texture| device.destroy_texture(texture));
+        self.textures.into_values().for_each(|(texture, _)| device.destroy_texture(texture));
         self.quad.into_iter().for_each(|quad| quad.destroy(device));
     }
 
-    pub(crate) fn source(&self) -> &dyn AssetSource {
-        &*self.source
+    /// Starts to count steps afresh.
+    pub(crate) fn begin_loading(&mut self) {
+        (self.load_steps, self.fill_steps) = (Steps::of_loading(self.limits()), Steps::of_filling(self.limits()));
+    }
+
+    pub(crate) fn files(&self) -> Files<'_> {
+        Files { source: &*self.source, limits: self.limits(), steps: &self.load_steps }
+    }
+
+    pub(crate) fn whole_texture(&mut self, device: &mut Device, path: PathBuf) -> Result<TextureHandle> {
+        self.fitted_texture(device, &MaterialTexture::File(path), Fit::default())
     }
 
     pub(crate) fn fitted_texture(
@@ -80,15 +110,10 @@ impl Assets {
         file: &MaterialTexture,
         fit: Fit,
     ) -> Result<TextureHandle> {
-        self.cached(device, Origin::File(file.clone(), fit), |assets| {
-            let named = |path: PathBuf| move |source: AssetError| Error::Asset { path, source };
+        self.cached(device, Origin::File(file.clone(), fit), |files| {
             let data = match file {
-                MaterialTexture::File(path) => {
-                    TextureData::load(path, assets.source(), &assets.limits).map_err(named(path.clone()))
-                }
-                MaterialTexture::Embedded(bytes) => {
-                    TextureData::from_bytes(bytes, &assets.limits).map_err(named("an embedded picture".into()))
-                }
+                MaterialTexture::File(path) => TextureData::decode(&files.read(path)?, files.limits, files.steps),
+                MaterialTexture::Embedded(bytes) => TextureData::decode(bytes, files.limits, files.steps),
             }?;
             let extent = data.extent();
             let smaller =
@@ -105,13 +130,15 @@ impl Assets {
         &mut self,
         device: &mut Device,
         origin: Origin,
-        make: impl FnOnce(&Self) -> Result<TextureData>,
+        make: impl FnOnce(Files) -> Result<TextureData, AssetError>,
     ) -> Result<TextureHandle> {
-        if let Some(&texture) = self.textures.get(&origin) {
+        if let Some(&(texture, _)) = self.textures.get(&origin) {
             return Ok(texture);
         }
-        let texture = make(self)?.upload(device)?;
-        self.textures.insert(origin, texture);
+        let data = make(self.files()).map_err(Error::in_asset(origin.name()))?;
+        let hold = self.budget.hold(kept_size(&data.descriptor())).map_err(Error::in_asset(origin.name()))?;
+        let texture = data.upload(device)?;
+        self.textures.insert(origin, (texture, hold));
         Ok(texture)
     }
 
@@ -130,6 +157,6 @@ impl Assets {
 impl fmt::Debug for Assets {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Assets");
-        fields.field("limits", &self.limits).field("textures", &self.textures.len()).finish_non_exhaustive()
+        fields.field("limits", self.limits()).field("textures", &self.textures.len()).finish_non_exhaustive()
     }
 }

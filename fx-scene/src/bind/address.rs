@@ -3,7 +3,7 @@
 use glam::Vec4;
 
 use super::matrix::{Chain, Space};
-use super::quantity::{Anchor, BoundsField, Global, LightField, Quantity, TextureSource};
+use super::quantity::{Anchor, Global, LightField, Quantity, SubjectField, TextureSource};
 use crate::LightKind;
 use crate::annotation::keyword;
 use crate::frame::LightKey;
@@ -48,7 +48,7 @@ pub(super) fn quantity(address: &str) -> Option<Quantity> {
         ("skeleton", "meshtojointtoworld") => {
             Quantity::Matrix { chain: Chain::new(Space::Object, Space::World), light: None, joint: index }
         }
-        ("skeleton", "numjoints") => Quantity::Bounds(BoundsField::Joints),
+        ("skeleton", "numjoints") => Quantity::Subject(SubjectField::Joints),
         ("ambientlight", "color") if index == 0 => Quantity::Global(Global::Ambient),
         ("ambientlight", "color") => Quantity::Constant(Vec4::ZERO),
         ("numambientlights", "") => Quantity::Constant(Vec4::ONE),

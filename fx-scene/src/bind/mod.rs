@@ -8,6 +8,7 @@ mod quantity;
 mod resolve;
 mod semantic;
 
+use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::sync::Arc;
 
@@ -15,7 +16,7 @@ use fx_ir::effect::ParameterId;
 use fx_runtime::{Effect, ParameterHandle};
 use glam::Vec4;
 
-pub(crate) use parts::{leaves, part};
+pub(crate) use parts::{MOST_PARTS, leaves};
 pub(crate) use quantity::{Context, TextureSource};
 
 use crate::{Frame, Result, Subject};
@@ -51,7 +52,6 @@ enum Otherwise {
 }
 
 struct Binding {
-    parameter: ParameterId,
     handle: ParameterHandle,
     source: Source,
 }
@@ -66,11 +66,14 @@ pub(crate) enum Occasion {
 
 #[derive(Default)]
 pub(crate) struct Bindings {
-    list: Vec<Binding>,
+    by_name: HashMap<Arc<str>, ParameterId>,
+    /// By the index of the parameter that each is a part of.
+    bound: BTreeMap<usize, Vec<Binding>>,
+    count: usize,
     /// Each normalised bind address, with the part that has it.
     addresses: Vec<(String, ParameterId, ParameterHandle)>,
     /// What was taken for what, of which the host has yet to be told.
-    guesses: Vec<(ParameterId, String)>,
+    guesses: BTreeMap<usize, Vec<String>>,
 }
 
 impl Bindings {
@@ -81,7 +84,7 @@ impl Bindings {
         context: &Context,
         subject: &Subject,
     ) -> Result<()> {
-        for Binding { handle, source, .. } in &mut self.list {
+        for Binding { handle, source } in self.bound.values_mut().flatten() {
             let reading = match source {
                 Source::Standard(quantity, _) if occasion == Occasion::Draw && !quantity.depends_on_subject() => None,
                 Source::Standard(quantity, otherwise) => match (quantity.read(context, subject), otherwise) {
@@ -102,7 +105,7 @@ impl Bindings {
 
     /// Puts the effect's own colours and textures back.
     pub(crate) fn end_run(&mut self, effect: &mut Effect) -> Result<()> {
-        self.list.iter_mut().try_for_each(|binding| match &mut binding.source {
+        self.bound.values_mut().flatten().try_for_each(|binding| match &mut binding.source {
             Source::Standard(_, Otherwise::Own(own)) => {
                 own.take().map_or(Ok(()), |own| write(effect, &binding.handle, own))
             }
@@ -110,30 +113,37 @@ impl Bindings {
         })
     }
 
-    /// The parameters whose values runs overwrite.
-    pub(crate) fn overwritten(&self) -> impl Iterator<Item = ParameterId> {
-        let lasting =
-            self.list.iter().filter(|binding| !matches!(binding.source, Source::Standard(_, Otherwise::Own(_))));
-        lasting.map(|binding| binding.parameter)
+    /// How many parts are bound.
+    pub(crate) fn count(&self) -> usize {
+        self.count
     }
 
-    /// The parameters that hold a matrix which leads to clip space, or which places a mesh.
-    pub(crate) fn placing_matrices(&self) -> impl Iterator<Item = ParameterId> {
-        self.list.iter().filter_map(|binding| match binding.source {
-            Source::Standard(Quantity::Matrix { chain, .. }, _) => (!chain.inverse
-                && (chain.to == Space::Clip || chain.from == Space::Object))
-                .then_some(binding.parameter),
-            _ => None,
-        })
+    /// Whether runs overwrite any part of the parameter at this index.
+    pub(crate) fn overwrites(&self, parameter: usize) -> bool {
+        let mut bindings = self.bound.get(&parameter).into_iter().flatten();
+        bindings.any(|binding| !matches!(binding.source, Source::Standard(_, Otherwise::Own(_))))
     }
 
-    fn add(&mut self, parameter: ParameterId, handle: ParameterHandle, quantity: Quantity, otherwise: Otherwise) {
-        self.list.push(Binding { parameter, handle, source: Source::Standard(quantity, otherwise) });
+    /// The indices of the parameters that hold a matrix which leads to clip space, or which places a mesh.
+    pub(crate) fn placing_matrices(&self) -> impl Iterator<Item = usize> {
+        let places = |binding: &Binding| match binding.source {
+            Source::Standard(Quantity::Matrix { chain, .. }, _) => {
+                !chain.inverse && (chain.to == Space::Clip || chain.from == Space::Object)
+            }
+            _ => false,
+        };
+        self.bound.iter().filter(move |(_, bindings)| bindings.iter().any(places)).map(|(&parameter, _)| parameter)
+    }
+
+    fn add(&mut self, parameter: ParameterId, handle: ParameterHandle, source: Source) {
+        // Most parameters have one part.
+        self.bound.entry(parameter.index()).or_insert_with(|| Vec::with_capacity(1)).push(Binding { handle, source });
+        self.count += 1;
     }
 
     /// Lets one of the host's textures take the place of the effect's own.
     pub(crate) fn add_texture(&mut self, parameter: ParameterId, handle: ParameterHandle, source: TextureSource) {
-        self.add(parameter, handle, Quantity::Texture(source), Otherwise::Own(None));
+        self.add(parameter, handle, Source::Standard(Quantity::Texture(source), Otherwise::Own(None)));
     }
 
     /// Drops the bindings of a part, and of all that is within it.
@@ -141,15 +151,23 @@ impl Bindings {
         let is_within = |path: &str| {
             path.strip_prefix(part.path()).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
         };
-        self.list.retain(|binding| !is_within(binding.handle.path()));
-        self.guesses.retain(|guess| guess.0 != parameter);
+        if let Some(bindings) = self.bound.get_mut(&parameter.index()) {
+            self.count -= bindings.extract_if(.., |binding| is_within(binding.handle.path())).count();
+        }
+        self.guesses.remove(&parameter.index());
+    }
+
+    /// The part of a parameter at `path`, and that parameter.
+    pub(crate) fn part(&self, effect: &Effect, path: &str) -> Option<(ParameterId, ParameterHandle)> {
+        let name = path.split(['.', '[', '@']).next()?;
+        Some((*self.by_name.get(name)?, effect.parameter(path).ok()?))
     }
 
     /// The parts that `key` names.
     pub(crate) fn find(&self, effect: &Effect, key: &BindKey) -> Vec<(ParameterId, ParameterHandle)> {
         let parameters = effect.compiled().parameters.iter().enumerate();
         match key {
-            BindKey::Name(path) => part(effect, path).into_iter().collect(),
+            BindKey::Name(path) => self.part(effect, path).into_iter().collect(),
             BindKey::Semantic(wanted) => parameters
                 .filter(|(_, parameter)| parameter.semantic.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(wanted)))
                 .filter_map(|(index, _)| Some((ParameterId::new(index), effect.parameter(index).ok()?)))
@@ -162,11 +180,11 @@ impl Bindings {
     }
 
     pub(crate) fn add_provider(&mut self, parameter: ParameterId, handle: ParameterHandle, provider: Provider) {
-        self.list.push(Binding { parameter, handle, source: Source::Host(provider) });
+        self.add(parameter, handle, Source::Host(provider));
     }
 
     pub(crate) fn take_guesses(&mut self) -> Vec<String> {
-        self.guesses.drain(..).map(|guess| guess.1).collect()
+        std::mem::take(&mut self.guesses).into_values().flatten().collect()
     }
 }
 
@@ -192,6 +210,6 @@ fn write(effect: &mut Effect, handle: &ParameterHandle, reading: Reading) -> Res
 
 impl fmt::Debug for Bindings {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_set().entries(self.list.iter().map(|binding| binding.handle.path())).finish()
+        formatter.debug_set().entries(self.bound.values().flatten().map(|binding| binding.handle.path())).finish()
     }
 }

@@ -9,7 +9,7 @@ use super::address;
 use crate::Result;
 
 /// The parts of one parameter that are bound or supplied. No palette of bones or list of lights is longer.
-const MOST_PARTS: usize = 1024;
+pub(crate) const MOST_PARTS: usize = 1024;
 
 /// A part of a parameter, with the way to it.
 #[derive(Clone)]
@@ -65,11 +65,4 @@ pub(super) fn parts(effect: &Effect, parameter: ParameterId, address: &str) -> R
 /// The numbers, vectors, matrices and objects in a parameter.
 pub(crate) fn leaves(effect: &Effect, parameter: ParameterId) -> Result<impl Iterator<Item = Part> + use<>> {
     Ok(parts(effect, parameter, "")?.into_iter().filter(Part::is_leaf))
-}
-
-/// The part of a parameter at `path`, and that parameter.
-pub(crate) fn part(effect: &Effect, path: &str) -> Option<(ParameterId, ParameterHandle)> {
-    let name = path.split(['.', '[', '@']).next()?;
-    let index = effect.compiled().parameters.iter().position(|parameter| *parameter.name == *name)?;
-    Some((ParameterId::new(index), effect.parameter(path).ok()?))
 }

@@ -19,7 +19,7 @@ pub(crate) enum Quantity {
     Direction(Anchor, Space),
     Light(LightKey, LightField),
     Material(MaterialField),
-    Bounds(BoundsField),
+    Subject(SubjectField),
     Global(Global),
     Texture(TextureSource),
     /// It is set once.
@@ -55,7 +55,7 @@ pub(crate) enum MaterialField {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum BoundsField {
+pub(crate) enum SubjectField {
     Min,
     Max,
     Size,
@@ -150,7 +150,7 @@ impl Quantity {
             Self::Position(anchor, space) | Self::Direction(anchor, space) => {
                 *anchor == Anchor::Subject || *space == Space::Object
             }
-            Self::Material(_) | Self::Bounds(_) | Self::Texture(TextureSource::Subject) => true,
+            Self::Material(_) | Self::Subject(_) | Self::Texture(TextureSource::Subject) => true,
             Self::Light(..) | Self::Global(_) | Self::Texture(_) | Self::Constant(_) => false,
         }
     }
@@ -174,7 +174,7 @@ impl Quantity {
             }
             Self::Light(key, field) => field.read(context.light(key)?),
             Self::Material(field) => field.read(subject.material?),
-            Self::Bounds(field) => field.read(subject),
+            Self::Subject(field) => field.read(subject),
             Self::Global(global) => global.read(context),
             Self::Constant(vector) => *vector,
         };
@@ -216,7 +216,7 @@ impl MaterialField {
     }
 }
 
-impl BoundsField {
+impl SubjectField {
     fn read(self, subject: &Subject) -> Vec4 {
         let bounds = subject.bounds;
         match self {

@@ -8,16 +8,17 @@ use glam::Mat4;
 
 use super::parts::{Part, leaves, parts};
 use super::quantity::{Anchor, MaterialField, Quantity, Reading};
-use super::{Bindings, Otherwise, address, guess, semantic, write};
+use super::{Bindings, Otherwise, Source, address, guess, semantic, write};
 use crate::annotation::{Annotations, numeric, texture_type};
 use crate::frame::LightKey;
-use crate::{Material, Result};
+use crate::{Material, Result, usage};
 
 struct Resolver<'a> {
     bindings: Bindings,
     effect: &'a mut Effect,
     /// The number in the name of the effect's first light.
     first_light: usize,
+    read: HashSet<ParameterId>,
 }
 
 impl Bindings {
@@ -25,7 +26,10 @@ impl Bindings {
     pub(crate) fn resolve(effect: &mut Effect, reserved: &HashSet<ParameterId>) -> Result<Self> {
         let compiled = effect.compiled().clone();
         let first_light = guess::first_light_number(compiled.parameters.iter().map(|parameter| &*parameter.name));
-        let mut resolver = Resolver { bindings: Self::default(), effect, first_light };
+        let by_name =
+            compiled.parameters.iter().enumerate().rev().map(|(index, it)| (it.name.clone(), ParameterId::new(index)));
+        let bindings = Self { by_name: by_name.collect(), ..Self::default() };
+        let mut resolver = Resolver { bindings, effect, first_light, read: usage::read_numbers(&compiled) };
         for (index, parameter) in compiled.parameters.iter().enumerate() {
             let id = ParameterId::new(index);
             match parameter.annotations.text(&["SasBindAddress"]) {
@@ -58,8 +62,7 @@ impl Resolver<'_> {
     fn by_meaning(&mut self, parameter: ParameterId, annotations: &[Annotation]) -> Result<()> {
         // A control's zero is meant, and a guess about what nothing reads would only be noise.
         let is_control = annotations.named(&["UIWidget", "UIName", "UIMin", "SasUiControl"]).next().is_some();
-        let mut techniques = 0..self.effect.compiled().techniques.len();
-        let may_guess = !is_control && techniques.any(|technique| self.effect.uses(technique, parameter) == Ok(true));
+        let may_guess = !is_control && self.read.contains(&parameter);
         for part in leaves(self.effect, parameter)? {
             let Some(ty) = numeric(part.handle.ty()) else { continue };
             let (name, numbers) = (part.name(), self.effect.get::<Vec<f32>>(&part.handle)?);
@@ -107,7 +110,7 @@ impl Resolver<'_> {
             None => return Ok(None),
         };
         if part.element == 0 {
-            self.bindings.guesses.push((parameter, format!("`{name}` is {meaning}")));
+            self.bindings.guesses.entry(parameter.index()).or_default().push(format!("`{name}` is {meaning}"));
         }
         Ok(quantity)
     }
@@ -121,7 +124,7 @@ impl Resolver<'_> {
     ) -> Result<()> {
         match quantity {
             Quantity::Constant(vector) => write(self.effect, &handle, Reading::Vector(vector))?,
-            _ => self.bindings.add(parameter, handle, quantity, otherwise),
+            _ => self.bindings.add(parameter, handle, Source::Standard(quantity, otherwise)),
         }
         Ok(())
     }

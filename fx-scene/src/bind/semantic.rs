@@ -4,7 +4,7 @@ use fx_ir::effect::{Annotation, Class, Numeric};
 use glam::Vec4;
 
 use super::matrix::{Chain, Space};
-use super::quantity::{Anchor, BoundsField, Global, LightField, MaterialField, Quantity};
+use super::quantity::{Anchor, Global, LightField, MaterialField, Quantity, SubjectField};
 use crate::annotation::{Annotations, keyword, plain, split_number};
 use crate::frame::LightKey;
 
@@ -27,15 +27,15 @@ const GLOBALS: &[(&str, Global)] = &[
     ("globalambient", Global::Ambient),
 ];
 
-const BOUNDS: &[(&str, BoundsField)] = &[
-    ("boundingboxmin", BoundsField::Min),
-    ("boundingboxmax", BoundsField::Max),
-    ("boundingboxsize", BoundsField::Size),
-    ("boundingcenter", BoundsField::Center),
-    ("boundingspheresize", BoundsField::Diameter),
-    ("boundingspheremin", BoundsField::SphereMin),
-    ("boundingspheremax", BoundsField::SphereMax),
-    ("meshradius", BoundsField::Radius),
+const BOUNDS: &[(&str, SubjectField)] = &[
+    ("boundingboxmin", SubjectField::Min),
+    ("boundingboxmax", SubjectField::Max),
+    ("boundingboxsize", SubjectField::Size),
+    ("boundingcenter", SubjectField::Center),
+    ("boundingspheresize", SubjectField::Diameter),
+    ("boundingspheremin", SubjectField::SphereMin),
+    ("boundingspheremax", SubjectField::SphereMax),
+    ("meshradius", SubjectField::Radius),
 ];
 
 const MATERIAL: &[(&str, MaterialField)] = &[
@@ -103,7 +103,7 @@ pub(super) fn quantity(semantic: &str, annotations: &[Annotation], ty: Numeric) 
         (word.strip_prefix("material").unwrap_or(word), None)
     };
     let known = (keyword(&letters, GLOBALS).map(Quantity::Global))
-        .or(keyword(&letters, BOUNDS).map(Quantity::Bounds))
+        .or(keyword(&letters, BOUNDS).map(Quantity::Subject))
         .or(keyword(&letters, CONSTANTS).map(Quantity::Constant));
     known.or(match (word, anchor(annotations).or(implied)) {
         ("position" | "pos", anchor) => anchor.map(|anchor| Quantity::Position(anchor, space(annotations))),
@@ -143,7 +143,7 @@ pub(super) fn by_convention(name: &str, annotations: &[Annotation], ty: Numeric)
         return Some(Quantity::Direction(Anchor::Light(LightKey::FIRST), space(annotations)));
     }
     match name {
-        "use_texture" => Some(Quantity::Bounds(BoundsField::HasTexture)),
+        "use_texture" => Some(Quantity::Subject(SubjectField::HasTexture)),
         "SubsetCount" => Some(Quantity::Constant(Vec4::ONE)),
         _ => None,
     }

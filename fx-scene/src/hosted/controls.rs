@@ -1,9 +1,8 @@
 //! The controls that an effect's UI annotations describe.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
-use fx_ir::effect::{Class, Parameter, ParameterId, Scalar};
+use fx_ir::effect::{Class, Parameter, Scalar};
 
 use super::HostedEffect;
 use crate::annotation::{Annotations, numeric, plain};
@@ -63,9 +62,8 @@ pub enum Widget {
 impl HostedEffect {
     /// A control for each number and vector that is not bound, and not hidden by its annotations.
     pub fn controls(&self) -> Vec<Control> {
-        let bound: HashSet<_> = self.bindings.overwritten().map(ParameterId::index).collect();
         let parameters = self.effect.compiled().parameters.iter().enumerate();
-        let free = parameters.filter(|(index, _)| !bound.contains(index));
+        let free = parameters.filter(|(index, _)| !self.bindings.overwrites(*index));
         free.filter_map(|(_, parameter)| control(parameter)).collect()
     }
 }

@@ -7,7 +7,7 @@ use fx_runtime::state::{SamplerSlot, Transform};
 use fx_runtime::{Device, Draw};
 use glam::Mat4;
 
-use crate::supply::flattened;
+use crate::usage::flattened;
 use crate::{Material, Result, Subject, Viewpoint};
 
 bitflags::bitflags! {

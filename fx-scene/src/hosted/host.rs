@@ -8,6 +8,7 @@ use glam::Mat4;
 
 use super::{Assigned, FixedFunction};
 use crate::bind::{Bindings, Context, Occasion};
+use crate::script::Workload;
 use crate::supply::Supply;
 use crate::{DrawOrder, Geometry, Mesh, Result, Subject, Viewpoint};
 
@@ -48,9 +49,14 @@ pub struct Painter<'a> {
     pub(super) quad: &'a Mesh,
     pub(super) assigned: Assigned,
     pub(super) order: DrawOrder,
+    pub(super) workload: &'a Workload,
 }
 
 impl Painter<'_> {
+    pub(crate) fn binding_count(&self) -> usize {
+        self.bindings.count()
+    }
+
     /// Binds `subject`, and draws.
     ///
     /// Where the pass has no vertex shader, the device's world, view and projection matrices and its material are set
@@ -66,8 +72,9 @@ impl Painter<'_> {
     /// Draws a quad that fills the viewport, as `Draw=Buffer` does.
     ///
     /// # Errors
-    /// As for [`draw`](Self::draw).
+    /// As for [`draw`](Self::draw), and if the run is past its limit of steps.
     pub fn draw_quad(&mut self) -> Result<()> {
+        self.workload.cover_viewport(self.pass.device())?;
         let subject = Subject { texture: self.context.input, ..Subject::new(Mat4::IDENTITY) };
         let (quad, assigned) = (self.quad.whole(), self.assigned);
         self.paint(&subject, |device| FixedFunction::draw_quad(device, &quad, &subject, assigned))

@@ -2,6 +2,7 @@
 
 mod controls;
 mod fixed;
+mod footprint;
 mod host;
 mod run;
 mod technique;
@@ -11,7 +12,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use fx_ir::effect::{Object, Setting};
+use fx_ir::effect::{Object, ParameterId, Setting};
 use fx_ir::state::State;
 use fx_parser::Report;
 use fx_runtime::{Device, Effect, TextureHandle};
@@ -24,11 +25,13 @@ pub use technique::{MmdDraw, MmdPass};
 pub use values::Value;
 
 use crate::bind::{BindKey, Bindings, Provider};
-use crate::error::{Wording, note};
+use crate::budget::{Budget, Hold};
+use crate::error::{Wording, note, refusal};
 use crate::script::{Command, Memory, Scripts};
-use crate::supply::{Supply, Target};
-use crate::{Assets, Limits, Mesh, Result, ScriptClass, ScriptOrder};
+use crate::supply::{Supply, Target, texture_values};
+use crate::{Assets, Mesh, Result, ScriptClass, ScriptOrder, usage};
 use technique::Techniques;
+use values::Given;
 
 /// An effect that is ready to run in a frame of the host's.
 ///
@@ -62,13 +65,14 @@ pub struct HostedEffect {
     techniques: Techniques,
     memory: Memory,
     quad: Mesh,
-    limits: Limits,
+    budget: Budget,
+    _hold: Hold,
     only_pass: Option<usize>,
     /// Whether the next run is the first on new targets.
     is_fresh: bool,
     messages: Vec<Report>,
     // What the host has asked for, which a new version of the effect takes over.
-    values: Vec<(String, Value)>,
+    given: Given,
     providers: Vec<(BindKey, Provider)>,
 }
 
@@ -78,9 +82,14 @@ impl HostedEffect {
     /// An effect that is to share parameters should join its pool first. Textures that it has already are left alone.
     ///
     /// # Errors
-    /// If a script is faulty, no technique suits the device, or the textures are past the limits.
+    /// If a script is faulty, no technique suits the device, or it or its textures are past the limits.
     pub fn new(device: &mut Device, effect: Effect, path: impl AsRef<Path>, assets: &mut Assets) -> Result<Self> {
-        let path = path.as_ref();
+        assets.begin_loading();
+        Self::load(device, effect, path.as_ref(), assets)
+    }
+
+    /// As [`new`](Self::new), but its steps count together with those of all that a scene has loaded before it.
+    pub(crate) fn load(device: &mut Device, effect: Effect, path: &Path, assets: &mut Assets) -> Result<Self> {
         let mut hosted = Self::prepare(device, effect, path, assets).map_err(|error| error.about(path))?;
         if hosted.technique().is_none() {
             hosted
@@ -91,9 +100,13 @@ impl HostedEffect {
     }
 
     fn prepare(device: &mut Device, mut effect: Effect, path: &Path, assets: &mut Assets) -> Result<Self> {
-        let (limits, mut messages) = (*assets.limits(), Vec::new());
-        let scripts = Scripts::new(effect.compiled(), path, &limits, &mut messages)?;
-        let mut bindings = Bindings::resolve(&mut effect, &scripts.own_numbers().collect())?;
+        let (compiled, mut messages) = (effect.compiled().clone(), Vec::new());
+        let size = footprint::footprint(&compiled);
+        let hold = assets.load_steps.spend(size, 1).and_then(|()| assets.budget.hold(size));
+        let hold = hold.map_err(refusal("the effect cannot be hosted"))?;
+        let scripts = Scripts::new(&compiled, path, assets.limits(), &mut messages)?;
+        let reserved = scripts.own_numbers().chain(texture_values(&compiled).map(|request| request.0));
+        let mut bindings = Bindings::resolve(&mut effect, &reserved.collect())?;
         let techniques = Techniques::new(&effect, &scripts, device.caps(), None)?;
         let supply = Supply::plan(&mut effect, path, &scripts, &mut bindings, device, assets)?;
         Ok(Self {
@@ -105,11 +118,12 @@ impl HostedEffect {
             techniques,
             memory: Memory::default(),
             quad: assets.quad(device)?,
-            limits,
+            budget: assets.budget.clone(),
+            _hold: hold,
             only_pass: None,
             is_fresh: true,
             messages,
-            values: Vec::new(),
+            given: Given::default(),
             providers: Vec::new(),
         })
     }
@@ -124,9 +138,9 @@ impl HostedEffect {
         for (key, provider) in &self.providers {
             next.add_provider(key.clone(), provider.clone());
         }
-        for (name, value) in &self.values {
+        for (name, value) in self.given.in_order() {
             // A parameter that is gone or has another type takes its value with it.
-            drop(next.set_value(name, value));
+            drop(value.map_or(Ok(()), |value| next.set_value(name, value)).and_then(|()| next.unbind(name)));
         }
         let pick = self.techniques.pick().map(|index| &self.effect.compiled().techniques[index].name);
         let pick = pick.and_then(|name| next.effect.compiled().techniques.iter().position(|it| it.name == *name));
@@ -183,7 +197,9 @@ impl HostedEffect {
     /// Whether its present technique reads a matrix that places a mesh or projects it.
     pub(crate) fn places_geometry(&self) -> bool {
         let uses = |parameter| self.technique().is_some_and(|it| self.effect.uses(it, parameter) == Ok(true));
-        self.bindings.placing_matrices().any(uses)
+        // Asking about one technique takes a walk through it, so what no technique reads is ruled out first.
+        let read = usage::read_numbers(self.effect.compiled());
+        self.bindings.placing_matrices().map(ParameterId::new).filter(|it| read.contains(it)).any(uses)
     }
 
     /// Whether its present technique has a shader.
@@ -201,7 +217,7 @@ impl HostedEffect {
     /// # Errors
     /// If they are past the limits, or the device cannot make them.
     pub fn resize(&mut self, device: &mut Device, size: [u32; 2]) -> Result<()> {
-        let refreshed = self.supply.refresh(&mut self.effect, device, size, &self.limits);
+        let refreshed = self.supply.refresh(&mut self.effect, device, size, &self.budget);
         self.is_fresh |= refreshed.map_err(|error| error.about(&self.path))?;
         Ok(())
     }

@@ -8,12 +8,14 @@ use glam::Mat4;
 use super::technique::Techniques;
 use super::{Assigned, Host, HostedEffect, Painter, with_states};
 use crate::bind::{Context, Occasion};
-use crate::script::{Choice, Destination, Machine, Stop};
+use crate::script::{Choice, Destination, Machine, Stop, Workload};
 use crate::{Frame, Geometry, Light, Result, Subject, Viewpoint};
 
 /// How one run differs from the usual.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Run {
+pub(crate) struct Run<'a> {
+    /// The work of the scene's frame that the run is a part of. With none, it counts by itself.
+    pub(crate) workload: Option<&'a Workload>,
     pub(crate) technique: Option<usize>,
     /// The picture that a filter works on.
     pub(crate) input: Option<TextureHandle>,
@@ -66,7 +68,7 @@ impl HostedEffect {
     /// # Errors
     /// As for [`run`](Self::run).
     pub fn filter(&mut self, device: &mut Device, frame: &Frame, picture: TextureHandle) -> Result<()> {
-        let run = Run { technique: None, input: Some(picture), is_flat: true };
+        let run = Run { input: Some(picture), is_flat: true, ..Run::default() };
         self.run_on_quad(device, frame, run, &mut QuadHost(|_: &mut Device, _: &str, _: &str| {}))
     }
 
@@ -100,7 +102,7 @@ impl HostedEffect {
         host: &mut dyn Host,
     ) -> Result<()> {
         let Some(main) = run.technique.or(self.technique()) else { return Ok(()) };
-        let Self { effect, scripts, bindings, supply, techniques, memory, quad, limits, only_pass, is_fresh, .. } =
+        let Self { effect, scripts, bindings, supply, techniques, memory, quad, budget, only_pass, is_fresh, .. } =
             self;
         if !techniques.valid[effect.technique_index(main)?] {
             // That gives the reasons, unless the capabilities have changed.
@@ -109,7 +111,11 @@ impl HostedEffect {
         }
         let is_picked = run.technique.or(techniques.pick()).is_some();
         let choice = Choice { main, is_picked, valid: &techniques.valid };
-        let mut machine = Machine::new(scripts, memory, limits, choice, frame.lights.len(), home);
+        let own_workload = Workload::new(&budget.limits);
+        let workload = run.workload.unwrap_or(&own_workload);
+        workload.call(bindings.count())?;
+        supply.read_back(effect, device, workload)?;
+        let mut machine = Machine::new(scripts, memory, budget, workload, choice, frame.lights.len(), home);
 
         let area = device.state().viewport().area;
         let camera = if run.is_flat { Viewpoint::screen([area.width, area.height]) } else { frame.viewpoint };
@@ -125,6 +131,7 @@ impl HostedEffect {
                 Stop::Done => return Ok(()),
                 Stop::External | Stop::TechniqueEnd => {
                     if let Stop::External = stop {
+                        workload.call(bindings.count())?;
                         host.draw_beneath(device)?;
                         // What is beneath may have set parameters that it shares with this effect.
                         bindings.apply(Occasion::Run, effect, &context, &nothing)?;
@@ -137,6 +144,7 @@ impl HostedEffect {
             let (mut active, mut assigned) = (effect.begin(device)?, Assigned::empty());
             let details = &techniques.details[technique];
             while let Stop::Draw { pass, geometry, .. } = stop {
+                workload.call(bindings.count())?;
                 let first_light = machine.first_light();
                 let viewpoint =
                     machine.port.and_then(|key| key.find(frame, first_light)).map_or(camera, Light::viewpoint);
@@ -148,8 +156,16 @@ impl HostedEffect {
                 assigned |= *assigned_by_pass;
                 // A pass that is not shown still begins, since later ones build on its states.
                 let (is_shown, order) = (only_pass.is_none_or(|only| only == pass), machine.order);
-                let mut painter =
-                    Painter { pass: active.pass(pass)?, context: &context, bindings, supply, quad, assigned, order };
+                let mut painter = Painter {
+                    pass: active.pass(pass)?,
+                    context: &context,
+                    bindings,
+                    supply,
+                    quad,
+                    assigned,
+                    order,
+                    workload,
+                };
                 if is_shown {
                     match geometry {
                         Some(geometry) => host.draw(geometry, &mut painter)?,

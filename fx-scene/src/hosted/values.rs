@@ -1,5 +1,6 @@
 //! Values and bindings that the host gives to parameters.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use fx_ir::effect::{Class, ParameterId};
@@ -8,7 +9,7 @@ use fx_runtime::{ParameterHandle, TextureHandle, ToParameter};
 
 use super::HostedEffect;
 use crate::annotation::{Annotations, numeric};
-use crate::bind::{self, BindKey, Provider};
+use crate::bind::{BindKey, Provider};
 use crate::error::Wording;
 use crate::{Frame, Result, Subject};
 
@@ -30,6 +31,30 @@ impl Value {
     }
 }
 
+/// The parts that the host has taken over, each with its place in time and with any value that it was given.
+#[derive(Default)]
+pub(super) struct Given {
+    parts: HashMap<String, (u64, Option<Value>)>,
+    clock: u64,
+}
+
+impl Given {
+    fn note(&mut self, name: &str, value: Option<&Value>) {
+        self.clock += 1;
+        let known = self.parts.entry(name.to_owned()).or_default();
+        if value.is_some() {
+            *known = (self.clock, value.cloned());
+        }
+    }
+
+    /// The latest comes last, since parts can overlap.
+    pub(super) fn in_order(&self) -> impl Iterator<Item = (&str, Option<&Value>)> {
+        let mut parts: Vec<_> = self.parts.iter().collect();
+        parts.sort_by_key(|(_, given)| given.0);
+        parts.into_iter().map(|(name, given)| (&**name, given.1.as_ref()))
+    }
+}
+
 impl HostedEffect {
     /// Sets a parameter or a part of one, such as `Lights[0].Color`, in place of any binding, file or target that it had.
     ///
@@ -45,8 +70,7 @@ impl HostedEffect {
             Value::Texture(texture) => self.effect.set(&part, texture)?,
         }
         self.release(parameter, &part);
-        self.values.retain(|known| known.0 != name);
-        self.values.push((name.to_owned(), value.clone()));
+        self.given.note(name, Some(value));
         Ok(())
     }
 
@@ -74,15 +98,20 @@ impl HostedEffect {
     /// Whether each run overwrites this parameter. A [`Subject`]'s material and texture do not count: they take the
     /// place of the effect's own values only while it is drawn.
     pub fn is_bound(&self, name: &str) -> bool {
-        bind::part(&self.effect, name)
-            .is_some_and(|(parameter, _)| self.bindings.overwritten().any(|bound| bound == parameter))
+        self.parameter_of(name).is_some_and(|parameter| self.bindings.overwrites(parameter.index()))
     }
 
     /// Stops setting a parameter or a part of one, so that the host can do so through [`effect_mut`](Self::effect_mut).
+    /// That lasts into a [`successor`](Self::successor).
     ///
     /// # Errors
     /// If there is no such parameter.
     pub fn unbind(&mut self, name: &str) -> Result<()> {
+        self.leave(name).map(|()| self.given.note(name, None))
+    }
+
+    /// As [`unbind`](Self::unbind), for this version of the effect alone.
+    pub(crate) fn leave(&mut self, name: &str) -> Result<()> {
         self.part(name).map(|(parameter, part)| self.release(parameter, &part))
     }
 
@@ -106,6 +135,7 @@ impl HostedEffect {
         let parts = self.bindings.find(&self.effect, &key);
         for (parameter, part) in &parts {
             self.release(*parameter, part);
+            self.given.parts.remove(part.path());
             self.bindings.add_provider(*parameter, part.clone(), provider.clone());
         }
         self.providers.retain(|known| known.0 != key);
@@ -113,8 +143,13 @@ impl HostedEffect {
         parts.len()
     }
 
+    /// The parameter that holds the part of this name, if there is such a part.
+    pub(crate) fn parameter_of(&self, name: &str) -> Option<ParameterId> {
+        self.bindings.part(&self.effect, name).map(|found| found.0)
+    }
+
     pub(crate) fn part(&self, name: &str) -> Result<(ParameterId, ParameterHandle)> {
-        bind::part(&self.effect, name).ok_or_else(|| {
+        self.bindings.part(&self.effect, name).ok_or_else(|| {
             let names = self.effect.compiled().parameters.iter().map(|parameter| &*parameter.name);
             let report = Report::error(format!("`{}` has no parameter `{name}`", self.path.display()));
             report.suggest(name, names).into()

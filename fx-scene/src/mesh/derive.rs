@@ -56,18 +56,20 @@ impl MeshData {
         let positions: Vec<Vec3> = self.positions().collect();
         // Adding zero makes -0 the same place as 0.
         let place = |position: Vec3| (position + 0.0).to_array().map(f32::to_bits);
-        let mut sums = HashMap::<_, Vec3>::new();
+        let mut first_at = HashMap::with_capacity(positions.len());
+        let twins: Vec<usize> =
+            positions.iter().enumerate().map(|(vertex, &at)| *first_at.entry(place(at)).or_insert(vertex)).collect();
+        let mut sums = vec![Vec3::ZERO; positions.len()];
         for corners in &self.triangles {
             let points = corners.map(|index| positions[index as usize]);
             let facing = (points[1] - points[0]).cross(points[2] - points[0]).normalize_or_zero();
             for (n, &point) in points.iter().enumerate() {
                 // Weighting by angle makes the result the same however a face is cut into triangles.
                 let [next, last] = [1, 2].map(|step| (points[(n + step) % 3] - point).normalize_or_zero());
-                *sums.entry(place(point)).or_default() += facing * next.dot(last).clamp(-1.0, 1.0).acos();
+                sums[twins[corners[n] as usize]] += facing * next.dot(last).clamp(-1.0, 1.0).acos();
             }
         }
-        let normal = |&position| sums.get(&place(position)).map_or(Vec3::Y, |sum| sum.normalize_or(Vec3::Y));
-        positions.iter().map(normal).collect()
+        twins.iter().map(|&twin| sums[twin].normalize_or(Vec3::Y)).collect()
     }
 
     fn spherical_coordinates(&self) -> Vec<[f32; 2]> {

@@ -2,15 +2,17 @@
 //!
 //! Space is Direct3D's: left-handed, with y up, and the front of a triangle is clockwise.
 
+mod assemble;
 mod derive;
 mod device;
+mod file;
 mod gltf;
 mod obj;
 mod shapes;
 mod x;
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use fx_ir::resource::{ElementType, Semantic, Usage};
@@ -19,8 +21,7 @@ use glam::{Mat3, Mat4, Vec3, Vec4};
 pub use device::Mesh;
 pub use shapes::{Shape, UnknownShape};
 
-use crate::Limits;
-use crate::asset::{AssetError, AssetSource};
+use file::MeshFile;
 
 pub(crate) const POSITION: Semantic = Semantic::new(Usage::Position, 0);
 pub(crate) const NORMAL: Semantic = Semantic::new(Usage::Normal, 0);
@@ -138,27 +139,6 @@ fn float_type(components: usize) -> ElementType {
 }
 
 impl MeshData {
-    /// Reads a `.x` (text, binary or compressed), OBJ or glTF (`.gltf` or `.glb`) file as one mesh, with its frames'
-    /// transforms applied. It has the attributes that the file has and no others: see [`Self::provide`].
-    ///
-    /// # Errors
-    /// If the file or a buffer that it names is missing, damaged, of an unknown format or past the limits.
-    pub fn load(path: &Path, source: &dyn AssetSource, limits: &Limits) -> Result<Self, AssetError> {
-        let bytes = source.read(path, limits.file_size)?;
-        let file = MeshFile { path, source, limits };
-        let is_named = |extension| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension));
-        let mesh = if bytes.starts_with(x::MAGIC) {
-            x::read(&bytes, file)
-        } else if bytes.starts_with(gltf::MAGIC) || is_named("gltf") {
-            gltf::read(&bytes, file)
-        } else if is_named("obj") {
-            obj::read(&bytes, file)
-        } else {
-            Err(AssetError::Unsupported("a mesh that is not a .x, OBJ or glTF file".into()))
-        }?;
-        if mesh.triangles.is_empty() { Err(AssetError::damaged("it holds no triangles")) } else { Ok(mesh) }
-    }
-
     /// How many vertices it has.
     pub fn vertex_count(&self) -> usize {
         self.attributes.first().map_or(0, |attribute| attribute.values.len())
@@ -223,82 +203,15 @@ impl MeshData {
         sets.flat_map(|set| &mut set.values).for_each(|value| *value *= Vec4::new(times, times, 1.0, 1.0));
     }
 
+    /// About how many bytes it takes.
+    pub(crate) fn size(&self) -> usize {
+        /// With the path of its texture.
+        const SUBSET_SIZE: usize = 1024;
+        let values = self.attributes.len() * self.vertex_count();
+        values * size_of::<Vec4>() + size_of_val(&*self.triangles) + self.subsets.len() * SUBSET_SIZE
+    }
+
     fn positions(&self) -> impl Iterator<Item = Vec3> {
         self.values(POSITION).unwrap_or_default().iter().map(|position| position.truncate())
-    }
-
-    /// A mesh of one subset, once its parts are known to agree.
-    fn checked(
-        attributes: Vec<Attribute>,
-        triangles: Vec<[u32; 3]>,
-        material: Option<Material>,
-    ) -> Result<Self, AssetError> {
-        let subsets = vec![Subset { triangles: 0..triangles.len() as u32, material }];
-        let mesh = Self { attributes, triangles, subsets };
-        let count = mesh.vertex_count();
-        if let Some(Attribute { semantic, values, .. }) = mesh.attributes.iter().find(|it| it.values.len() != count) {
-            return Err(AssetError::damaged(format_args!("{count} vertices have {} of {semantic}", values.len())));
-        }
-        match mesh.triangles.as_flattened().iter().find(|&&index| index as usize >= count) {
-            Some(index) => Err(AssetError::damaged(format_args!("a face uses vertex {index} of {count}"))),
-            None => Ok(mesh),
-        }
-    }
-
-    /// Adds the triangles of `other`. Attributes that only one of the two has are filled in for the other.
-    fn append(&mut self, other: Self, limits: &Limits) -> Result<(), AssetError> {
-        let (first_vertex, first_triangle) = (self.vertex_count(), self.triangles.len() as u32);
-        let vertices = first_vertex + other.vertex_count();
-        AssetError::check_limit(vertices, limits.vertices, "vertices")?;
-        AssetError::check_limit(self.triangles.len() + other.triangles.len(), limits.triangles, "triangles")?;
-        AssetError::check_limit(self.subsets.len() + other.subsets.len(), limits.mesh_parts, "subsets")?;
-        for mut added in other.attributes {
-            if let Some(present) = self.attributes.iter_mut().find(|present| present.semantic == added.semantic) {
-                if present.kind != added.kind {
-                    present.kind = float_type(present.kind.components().max(added.kind.components()));
-                }
-                present.values.append(&mut added.values);
-            } else if self.attributes.len() < MOST_ATTRIBUTES {
-                added.values.splice(..0, std::iter::repeat_n(added.filler(), first_vertex));
-                self.attributes.push(added);
-            }
-        }
-        for attribute in &mut self.attributes {
-            attribute.values.resize(vertices, attribute.filler());
-        }
-        self.triangles.extend(other.triangles.iter().map(|corners| corners.map(|index| index + first_vertex as u32)));
-        self.subsets.extend(other.subsets.into_iter().map(|Subset { triangles, material }| Subset {
-            triangles: triangles.start + first_triangle..triangles.end + first_triangle,
-            material,
-        }));
-        Ok(())
-    }
-
-    /// Takes the mesh from a right-handed space with anticlockwise fronts, through `matrix`, to ours.
-    fn convert_right_handed(&mut self, matrix: Mat4) {
-        self.transform(Mat4::from_scale(Vec3::new(1.0, 1.0, -1.0)) * matrix);
-        if matrix.determinant() >= 0.0 {
-            self.triangles.iter_mut().for_each(|corners| corners.swap(1, 2));
-        }
-    }
-}
-
-/// What a reader needs to find the files that a mesh names.
-#[derive(Clone, Copy)]
-struct MeshFile<'a> {
-    path: &'a Path,
-    source: &'a dyn AssetSource,
-    limits: &'a Limits,
-}
-
-impl MeshFile<'_> {
-    fn read_beside(self, name: &str) -> Result<Vec<u8>, AssetError> {
-        let path = crate::asset::beside(self.path, name);
-        let named = |error: std::io::Error| std::io::Error::new(error.kind(), format!("{}: {error}", path.display()));
-        Ok(self.source.read(&path, self.limits.file_size).map_err(named)?)
-    }
-
-    fn texture(self, name: &str) -> Option<MaterialTexture> {
-        (!name.is_empty()).then(|| MaterialTexture::File(crate::asset::beside(self.path, name)))
     }
 }

@@ -4,13 +4,12 @@ use std::f32::consts::{PI, TAU};
 use std::str::FromStr;
 
 use glam::{Vec2, Vec3, vec2, vec3};
-use serde::{Deserialize, Serialize};
 
 use super::{Attribute, MeshData, NORMAL, POSITION, Subset, TEXCOORD};
 
 /// A built-in mesh. Each is centred on the origin, reaches no further than 1 along any axis, and has normals and
 /// texture coordinates.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Shape {
     /// A ball of radius 1.

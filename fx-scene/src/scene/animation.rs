@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use glam::{Mat4, Quat, Vec3};
 use serde::Deserialize;
 
-use super::format::Vector;
+use super::literal::Vector;
 use crate::Value;
 
 /// Speeds are in degrees a second, and times in seconds.

@@ -27,8 +27,10 @@ impl Host for Crew<'_, '_, '_> {
             let (before, mode) =
                 (painter.device().state().word(State::FillMode, 0), self.drawing.fill_mode(painter.device()));
             painter.device().set_state(State::FillMode, 0, mode)?;
-            let drawn =
-                self.drawing.parts(object, subset).try_for_each(|(subject, draw)| painter.draw(&subject, &draw));
+            let drawn = self.drawing.stage.parts(object, subset).try_for_each(|(subject, draw)| {
+                self.drawing.workload.draw(&draw, painter.binding_count())?;
+                painter.draw(&subject, &draw)
+            });
             painter.device().set_state(State::FillMode, 0, before.unwrap_or(mode))?;
             drawn
         };

@@ -4,15 +4,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use fx_ir::state::{AddressMode, ArgumentSource, FillMode, MaterialSource, StageOperation, State};
-use fx_parser::Report;
-use fx_runtime::{Clear, Device, Draw, Surface, Targets, TextureHandle};
+use fx_runtime::{Clear, Device, Surface, Targets, TextureHandle};
 use glam::Mat4;
 
 use super::crew::Crew;
 use super::stage::{ObjectsPass, Output, Pass, Stage};
 use super::{BACKGROUND, DEPTH, PassEvent};
 use crate::hosted::{Assigned, FixedFunction, QuadHost, Run, with_states};
-use crate::script::{Command, Destination};
+use crate::script::{Command, Destination, Workload};
 use crate::supply::Target;
 use crate::{Frame, HostedEffect, Mesh, MmdDraw, MmdPass, Result, ScriptOrder, Subject};
 
@@ -26,8 +25,7 @@ pub(super) struct Drawing<'a> {
     pub(super) observe: Option<Observe<'a>>,
     /// Every target, if there is an observer to name them to.
     pub(super) names: Vec<(Arc<str>, TextureHandle)>,
-    /// Post effects that each draw what is beneath them twice would take exponential time.
-    pub(super) passes_left: usize,
+    pub(super) workload: &'a Workload,
 }
 
 /// Some passes from the first on, with the effects that they can reach.
@@ -37,22 +35,28 @@ pub(super) struct Layer<'a> {
     pub(super) has_background: bool,
 }
 
-impl Drawing<'_> {
+impl<'a> Drawing<'a> {
+    fn run(&self) -> Run<'a> {
+        Run { workload: Some(self.workload), ..Run::default() }
+    }
+
     pub(super) fn layer(&mut self, device: &mut Device, frame: &Frame, layer: &mut Layer) -> Result<()> {
-        let too_many = || Report::error("the post effects draw what is beneath them too many times");
-        self.passes_left = self.passes_left.checked_sub(layer.passes.len() + 1).ok_or_else(too_many)?;
+        self.workload.call(0)?;
         let Layer { passes, ref mut effects, has_background } = *layer;
         let last_post = passes.iter().rposition(|pass| matches!(pass, Pass::Post { .. }));
         if last_post.is_none() && has_background {
             self.background(device)?;
         }
         for (index, pass) in passes.iter().enumerate().skip(last_post.unwrap_or(0)) {
+            self.workload.call(0)?;
             match pass {
                 Pass::Objects(pass) => {
-                    self.to(device, &pass.output, |this, device| this.objects(device, frame, pass, effects))?
+                    self.with_output(device, &pass.output, |this, device| this.objects(device, frame, pass, effects))?
                 }
                 Pass::Quad { effect, output } => {
-                    self.to(device, output, |this, device| this.quad(device, frame, &mut effects[*effect], None))?;
+                    self.with_output(device, output, |this, device| {
+                        this.quad(device, frame, &mut effects[*effect], None)
+                    })?;
                 }
                 Pass::Post { effect, input } => {
                     let (effects, own) = effects.split_at_mut(*effect);
@@ -71,9 +75,11 @@ impl Drawing<'_> {
 
     fn background(&self, device: &mut Device) -> Result<()> {
         if let Some(color) = self.stage.background {
+            self.workload.cover_viewport(device)?;
             device.clear(&Clear { color: Some(color.into()), ..Clear::default() })?;
         }
         let Some(texture) = self.stage.backdrop else { return Ok(()) };
+        self.workload.cover_viewport(device)?;
         let subject = Subject { texture: Some(texture), ..Subject::new(Mat4::IDENTITY) };
         let copy = [
             (State::ZEnable, 0),
@@ -88,7 +94,7 @@ impl Drawing<'_> {
     }
 
     /// Runs `job` on the targets of `output`.
-    fn to(
+    fn with_output(
         &mut self,
         device: &mut Device,
         output: &Output,
@@ -101,6 +107,7 @@ impl Drawing<'_> {
             home.switch(device, Targets { colors, depth_stencil: surface(output.depth.as_ref()) })?;
         }
         if let Some(color) = output.clear {
+            self.workload.cover_viewport(device)?;
             device.clear(&Clear::all(color.into()))?;
         }
         job(self, device).and(home.restore(device))
@@ -116,7 +123,14 @@ impl Drawing<'_> {
         let light = pass.light.and_then(|index| frame.lights.get(index));
         let from_light = light.map(|light| Frame { viewpoint: light.viewpoint(), ..frame.clone() });
         let frame = from_light.as_ref().unwrap_or(frame);
+        if pass.technique.is_none() {
+            let models = pass.objects.iter().map(|&object| &self.stage.models[self.stage.objects[object].model]);
+            let counts = models.map(|model| model.data.triangles().len());
+            self.workload.expect_triangles(counts.fold(0, usize::saturating_add))?;
+        }
+        let run = self.run();
         for object in &pass.objects {
+            self.workload.call(0)?;
             // The white that was made for a shader's sake must not hide the material.
             let has_colors = self.stage.models[self.stage.objects[*object].model].has_colors;
             device.set_state(
@@ -137,10 +151,10 @@ impl Drawing<'_> {
             if technique.is_some() || !effect.chooses_for_each_draw() {
                 let mut crew =
                     Crew { path: effect.shared_path(), drawing: self, frame, own, subset: None, beneath: None };
-                effect.run_as(device, frame, Run { technique, ..Run::default() }, &mut crew)?;
+                effect.run_as(device, frame, Run { technique, ..run }, &mut crew)?;
                 continue;
             }
-            for (index, (subject, _)) in self.stage.parts(*object).enumerate() {
+            for (index, (subject, _)) in self.stage.parts(*object, None).enumerate() {
                 let draw =
                     MmdDraw { subset: index as u32, has_texture: subject.texture.is_some(), ..MmdDraw::default() };
                 let shadowed = || effect.technique_for(&MmdDraw { pass: MmdPass::ShadowedObject, ..draw });
@@ -150,7 +164,7 @@ impl Drawing<'_> {
                 };
                 let mut crew =
                     Crew { path: effect.shared_path(), drawing: self, frame, own, subset: Some(index), beneath: None };
-                effect.run_technique(device, frame, technique, &mut crew)?;
+                effect.run_as(device, frame, Run { technique: Some(technique), ..run }, &mut crew)?;
             }
         }
         Ok(())
@@ -160,15 +174,12 @@ impl Drawing<'_> {
     fn plain(&self, device: &mut Device, frame: &Frame, object: usize, subset: Option<usize>) -> Result<()> {
         let states = [(State::SpecularEnable, 1), (State::FillMode, self.fill_mode(device))];
         with_states(device, states, |device| {
-            self.parts(object, subset).try_for_each(|(subject, draw)| {
+            self.stage.parts(object, subset).try_for_each(|(subject, draw)| {
+                self.workload.draw(&draw, 0)?;
                 FixedFunction { viewpoint: &frame.viewpoint, subject: &subject, assigned: Assigned::empty() }
                     .draw(device, &draw)
             })
         })
-    }
-
-    pub(super) fn parts(&self, object: usize, subset: Option<usize>) -> impl Iterator<Item = (Subject<'_>, Draw<'_>)> {
-        self.stage.parts(object).skip(subset.unwrap_or(0)).take(subset.map_or(usize::MAX, |_| 1))
     }
 
     pub(super) fn fill_mode(&self, device: &Device) -> u32 {
@@ -183,10 +194,10 @@ impl Drawing<'_> {
         effect: &mut HostedEffect,
         input: Option<TextureHandle>,
     ) -> Result<()> {
-        let path = effect.shared_path();
+        let (path, run) = (effect.shared_path(), Run { input, is_flat: input.is_some(), ..self.run() });
         let mut host =
             QuadHost(|device: &mut Device, technique: &str, pass: &str| self.observe(device, &path, technique, pass));
-        effect.run_on_quad(device, frame, Run { technique: None, input, is_flat: input.is_some() }, &mut host)
+        effect.run_on_quad(device, frame, run, &mut host)
     }
 
     fn post(
@@ -199,12 +210,12 @@ impl Drawing<'_> {
     ) -> Result<()> {
         if is_filter(effect) {
             let output = Output { colors: vec![input], depth: Some(DEPTH), clear: Some(BACKGROUND) };
-            self.to(device, &output, |this, device| this.layer(device, frame, &mut beneath))?;
+            self.with_output(device, &output, |this, device| this.layer(device, frame, &mut beneath))?;
             return self.quad(device, frame, effect, self.targets[input].texture());
         }
         let (is_first, draws_beneath) = (effect.order() == ScriptOrder::Preprocess, effect.draws_beneath());
         // An effect that never asks for the scene may take its picture as a texture.
-        let input = self.stage.picture.filter(|_| !draws_beneath);
+        let run = Run { input: self.stage.picture.filter(|_| !draws_beneath), ..self.run() };
         beneath.has_background &= !is_first;
         if !draws_beneath && !is_first {
             self.layer(device, frame, &mut beneath)?;
@@ -217,7 +228,7 @@ impl Drawing<'_> {
             subset: None,
             beneath: Some(&mut beneath),
         };
-        effect.run_as(device, frame, Run { input, ..Run::default() }, &mut crew)?;
+        effect.run_as(device, frame, run, &mut crew)?;
         if !draws_beneath && is_first { self.layer(device, frame, &mut beneath) } else { Ok(()) }
     }
 

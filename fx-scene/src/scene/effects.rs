@@ -1,6 +1,6 @@
 //! A scene's effects: adding them, replacing them, and what they share.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ impl Scene {
     pub(super) fn add_effect(&mut self, device: &mut Device, mut effect: Effect, path: &Path) -> Result<usize> {
         effect.join(&self.pool)?;
         self.note_inputs(device, effect.compiled());
-        self.effects.push(HostedEffect::new(device, effect, path, &mut self.assets)?);
+        self.effects.push(HostedEffect::load(device, effect, path, &mut self.assets)?);
         Ok(self.effects.len() - 1)
     }
 
@@ -80,8 +80,9 @@ impl Scene {
         };
         let mut owners = HashMap::new();
         for (index, effect) in self.effects.iter().enumerate() {
+            let targets: HashSet<_> = effect.supply().targets().map(|target| &target.name).collect();
             for (name, is_bare) in shared(effect) {
-                if effect.supply().targets().any(|target| target.name == name) {
+                if targets.contains(&name) {
                     let owner = owners.entry(name).or_insert((is_bare, index));
                     *owner = (is_bare, index).min(*owner);
                 }
@@ -90,7 +91,7 @@ impl Scene {
         for (index, effect) in self.effects.iter_mut().enumerate() {
             let mut others =
                 shared(effect).into_iter().filter(|(name, _)| owners.get(name).is_some_and(|it| it.1 != index));
-            others.try_for_each(|(name, _)| effect.unbind(&name))?;
+            others.try_for_each(|(name, _)| effect.leave(&name))?;
         }
         Ok(())
     }

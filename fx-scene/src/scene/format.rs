@@ -1,13 +1,13 @@
 //! A scene file, as it is written. `docs/scenes.md` describes each field.
+//!
+//! Stored scenes must open in every later release. So a field or a variant may be added, with a default that changes
+//! nothing, but none is ever removed, renamed or given another default. Anything more takes a new [`VERSION`], which is
+//! read beside this one.
 
-use std::collections::BTreeMap;
-use std::fmt;
-
-use glam::{Vec3, Vec4};
 use serde::Deserialize;
-use serde::de::{self, Deserializer, SeqAccess, Visitor};
 
 use super::animation::Animation;
+use super::literal::{Color, Named, Vector};
 use crate::supply::TargetSize;
 use crate::{LightKind, Value};
 
@@ -23,7 +23,7 @@ pub(super) struct SceneText {
     pub(super) camera: CameraText,
     pub(super) lights: Option<Vec<LightText>>,
     #[serde(default)]
-    pub(super) targets: BTreeMap<String, TargetText>,
+    pub(super) targets: Named<TargetText>,
     #[serde(default)]
     pub(super) objects: Vec<ObjectText>,
     pub(super) passes: Option<Vec<PassText>>,
@@ -63,7 +63,7 @@ pub(super) struct TargetText {
     pub(super) mipmaps: bool,
 }
 
-pub(super) type Values = BTreeMap<String, Value>;
+pub(super) type Values = Named<Value>;
 
 #[derive(Default, Deserialize)]
 #[serde(rename = "Object", default, deny_unknown_fields)]
@@ -114,91 +114,4 @@ pub(super) enum PassText {
         #[serde(default)]
         animation: Vec<Animation>,
     },
-}
-
-/// Three numbers, or one for all three.
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
-#[serde(try_from = "Value")]
-pub(super) struct Vector(pub(super) Vec3);
-
-/// Red, green, blue and alpha. Three numbers are opaque, and one is a grey.
-#[derive(Clone, Copy, Deserialize)]
-#[serde(try_from = "Value")]
-pub(super) struct Color(pub(super) Vec4);
-
-fn finite_numbers(value: &Value) -> Vec<f32> {
-    let Value::Numbers(numbers) = value else { return Vec::new() };
-    let numbers = numbers.iter().map(|&number| Some(number as f32).filter(|number| number.is_finite()));
-    numbers.collect::<Option<_>>().unwrap_or_default()
-}
-
-impl TryFrom<Value> for Vector {
-    type Error = &'static str;
-
-    fn try_from(value: Value) -> Result<Self, Self::Error> {
-        match finite_numbers(&value)[..] {
-            [all] => Ok(Self(Vec3::splat(all))),
-            [x, y, z] => Ok(Self(Vec3::new(x, y, z))),
-            _ => Err("expected three numbers, such as `(0, 1, 0)`"),
-        }
-    }
-}
-
-impl TryFrom<Value> for Color {
-    type Error = &'static str;
-
-    fn try_from(value: Value) -> Result<Self, Self::Error> {
-        match finite_numbers(&value)[..] {
-            [red, green, blue, alpha] => Ok(Self(Vec4::new(red, green, blue, alpha))),
-            _ => Vector::try_from(value)
-                .map(|vector| Self(vector.0.extend(1.0)))
-                .map_err(|_| "expected three or four numbers, such as `(1, 0.5, 0)`"),
-        }
-    }
-}
-
-/// A number, a bool, a string, or numbers and bools in brackets of any kind and depth.
-impl<'de> Deserialize<'de> for Value {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(ValueVisitor)
-    }
-}
-
-struct ValueVisitor;
-
-impl<'de> Visitor<'de> for ValueVisitor {
-    type Value = Value;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("a number, a bool, a list of those or a string")
-    }
-
-    fn visit_bool<E: de::Error>(self, holds: bool) -> Result<Value, E> {
-        self.visit_f64(holds.into())
-    }
-
-    fn visit_i64<E: de::Error>(self, number: i64) -> Result<Value, E> {
-        self.visit_f64(number as f64)
-    }
-
-    fn visit_u64<E: de::Error>(self, number: u64) -> Result<Value, E> {
-        self.visit_f64(number as f64)
-    }
-
-    fn visit_f64<E: de::Error>(self, number: f64) -> Result<Value, E> {
-        Ok(Value::Numbers(vec![number]))
-    }
-
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<Value, E> {
-        Ok(Value::Text(text.to_owned()))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut elements: A) -> Result<Value, A::Error> {
-        let mut all = Vec::new();
-        while let Some(element) = elements.next_element()? {
-            let Value::Numbers(numbers) = element else { return Err(de::Error::custom("a list holds only numbers")) };
-            all.extend(numbers);
-        }
-        Ok(Value::Numbers(all))
-    }
 }

@@ -15,11 +15,10 @@ use super::format::{CameraText, LightText, ObjectText, SceneText, TargetText, Va
 use super::model::Model;
 use super::parse::{at_field, parse};
 use super::stage::Object;
-use super::values::Track;
 use crate::asset::beside;
-use crate::error::Wording;
+use crate::error::{Wording, refusal};
 use crate::supply::{Target, TargetSize};
-use crate::{AssetError, Camera, Error, Light, Result, Shape};
+use crate::{Camera, Error, Light, Result, Shape, text};
 
 pub(super) struct Reader<'a> {
     pub(super) scene: &'a mut Scene,
@@ -48,21 +47,31 @@ pub(super) fn read(
     path: &Path,
     load_effect: &mut dyn FnMut(&Path) -> Result<Effect>,
 ) -> Result<()> {
-    let unreadable = |source: AssetError| Error::Asset { path: path.to_owned(), source };
-    let bytes =
-        scene.assets.source().read(path, scene.assets.limits().scene_size).map_err(|error| unreadable(error.into()))?;
-    let text = std::str::from_utf8(&bytes).map_err(|_| unreadable(AssetError::damaged("it is not UTF-8")))?;
-    let text = text.trim_start_matches('\u{feff}');
+    let bytes = scene.assets.files().source.read(path, scene.assets.limits().scene_size);
+    let bytes = bytes.map_err(|error| Error::in_asset(path)(error.into()))?;
+    let text = &text::decode(&bytes);
     let written = parse(path, text)?;
     let (effects, models, settings) = Default::default();
     Reader { scene, device, path, text, load_effect, effects, models, settings }.read(&written)
 }
 
+/// A guess at the work that the host's loader did, so that a scene cannot have it compile for hours.
+fn compiling_steps(effect: &fx_ir::effect::Effect) -> usize {
+    const FOR_A_FILE: usize = 1 << 20;
+    const FOR_A_VALUE: usize = 512;
+    let functions = effect.programs.iter().map(|program| &program.function).chain(&effect.expressions);
+    functions.map(|function| function.values.len().saturating_mul(FOR_A_VALUE)).fold(FOR_A_FILE, usize::saturating_add)
+}
+
 impl<'a> Reader<'a> {
     fn read(&mut self, written: &'a SceneText) -> Result<()> {
         let most = self.scene.assets.limits().scene_parts;
-        let counts = [written.objects.len(), written.targets.len(), written.passes.as_ref().map_or(0, Vec::len)];
-        for (field, count) in ["objects", "targets", "passes"].into_iter().zip(counts) {
+        for (field, count) in [
+            ("objects", written.objects.len()),
+            ("lights", written.lights.as_ref().map_or(0, Vec::len)),
+            ("targets", written.targets.0.len()),
+            ("passes", written.passes.as_ref().map_or(0, Vec::len)),
+        ] {
             self.require(count <= most, field, format_args!("there are more than the limit of {most}"))?;
         }
         self.scene.stage.background = written.background.map(|color| color.0);
@@ -72,7 +81,7 @@ impl<'a> Reader<'a> {
             self.scene.lights.clear();
             lights.iter().enumerate().try_for_each(|(index, light)| self.light(&format!("lights[{index}]"), light))?;
         }
-        written.targets.iter().try_for_each(|(name, target)| self.target(name, target))?;
+        written.targets.0.iter().try_for_each(|(name, target)| self.target(name, target))?;
         for (index, object) in written.objects.iter().enumerate() {
             self.object(format!("objects[{index}]"), object)?;
         }
@@ -96,7 +105,7 @@ impl<'a> Reader<'a> {
 
     fn warn(&mut self, field: &str, warning: Report) {
         // Finding a field takes a reading of the whole file.
-        const MOST_PLACED: usize = 64;
+        const MOST_PLACED: usize = 16;
         let text = if self.scene.messages.len() < MOST_PLACED { self.text } else { "" };
         self.scene.messages.push(at_field(self.path, text, field, None, warning));
     }
@@ -215,9 +224,10 @@ impl<'a> Reader<'a> {
         }
         let Scene { assets, messages, .. } = &mut *self.scene;
         let model = match Model::load(name, self.path, fit, self.device, assets, messages) {
-            Err(error @ Error::Asset { .. }) => {
+            Err(error @ Error::Asset { .. }) if !error.is_past_limit() => {
                 self.warn(field, Report::warning(format!("{error}; a {} stands in", Shape::default().name())));
-                Model::of_shape(Shape::default())
+                let stand_in = self.model(field, Shape::default().name(), false)?;
+                return Ok(*self.models.entry((name, fit)).or_insert(stand_in));
             }
             loaded => loaded.map_err(|error| self.blame(field, error))?,
         };
@@ -231,7 +241,7 @@ impl<'a> Reader<'a> {
         self.animation(field, settings.animation, file.is_some())?;
         let Some(path) = file.map(|file| beside(self.path, file)) else {
             self.require(
-                settings.values.is_empty(),
+                settings.values.0.is_empty(),
                 &format!("{field}.values"),
                 "there is no effect here to take them",
             )?;
@@ -244,7 +254,10 @@ impl<'a> Reader<'a> {
         };
         let instance = match self.effects.entry(path.clone()) {
             Entry::Occupied(known) => Ok(known.get().clone()),
-            Entry::Vacant(place) => (self.load_effect)(&path).map(|effect| place.insert(effect).clone()),
+            Entry::Vacant(place) => (self.load_effect)(&path).and_then(|effect| {
+                let spent = self.scene.assets.load_steps.spend(1, compiling_steps(effect.compiled()));
+                spent.map(|()| place.insert(effect).clone()).map_err(refusal("the effect cannot be loaded"))
+            }),
         };
         let added = instance.and_then(|instance| self.scene.add_effect(self.device, instance, &path));
         let effect = Some(added.map_err(|error| match error {
@@ -259,7 +272,7 @@ impl<'a> Reader<'a> {
     }
 
     fn is_missing(&self, path: &Path) -> bool {
-        self.scene.assets.source().read(path, 0).is_err_and(|error| error.kind() == std::io::ErrorKind::NotFound)
+        self.scene.assets.files().source.read(path, 0).is_err_and(|error| error.kind() == std::io::ErrorKind::NotFound)
     }
 
     fn settle(&mut self, settings: &Settings) -> Result<()> {
@@ -271,10 +284,12 @@ impl<'a> Reader<'a> {
             let chosen = hosted.find_technique(name).and_then(|index| hosted.set_technique(self.device, Some(index)));
             chosen.map_err(|error| self.blame(&format!("{field}.technique"), error))?;
         }
-        for (name, value) in values {
+        for (name, value) in &values.0 {
             let field = format!("{field}.values.{name}");
             match self.scene.give(self.device, effect, name, value, self.path) {
-                Err(error @ Error::Asset { .. }) => self.warn(&field, Report::warning(error.to_string())),
+                Err(error @ Error::Asset { .. }) if !error.is_past_limit() => {
+                    self.warn(&field, Report::warning(error.to_string()))
+                }
                 given => given.map_err(|error| self.blame(&field, error))?,
             }
         }
@@ -282,7 +297,7 @@ impl<'a> Reader<'a> {
             let Animation::Value { name, keys } = animation else { continue };
             let given = self.scene.give(self.device, effect, name, &keys[0].1, self.path);
             given.map_err(|error| self.blame(&format!("{field}.animation[{index}]"), error))?;
-            self.scene.tracks.push(Track { effect, parameter: name.clone(), keys: keys.clone() });
+            self.scene.tracks.insert((effect, name.clone()), keys.clone());
         }
         Ok(())
     }

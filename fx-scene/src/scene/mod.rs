@@ -5,6 +5,7 @@ mod crew;
 mod draw;
 mod effects;
 mod format;
+mod literal;
 mod load;
 mod model;
 mod outline;
@@ -15,7 +16,7 @@ mod render;
 mod stage;
 mod values;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -25,13 +26,16 @@ use fx_parser::Report;
 use fx_runtime::{Device, Effect, EffectPool, StateSet, TextureHandle};
 use glam::{Vec2, Vec4};
 
+use crate::budget::Hold;
+use crate::error::{note, refusal};
 use crate::supply::{Target, TargetSize};
-use crate::{Assets, Camera, Error, Frame, HostedEffect, Light, Result, TextureData};
+use crate::texture::kept_size;
+use crate::{Assets, Camera, Error, Frame, HostedEffect, Light, Result, TextureData, Value};
 use animation::Animation;
 use model::Model;
 use preview::Preview;
 use stage::Stage;
-use values::{Link, Track};
+use values::Part;
 
 /// What a host's loader gives for the path of an effect.
 pub type LoadedEffect = Result<Arc<ir::Effect>, Box<dyn std::error::Error + Send + Sync>>;
@@ -84,14 +88,18 @@ pub struct Scene {
     camera_animation: Vec<Animation>,
     lights: Vec<Light>,
     light_animations: Vec<Vec<Animation>>,
-    links: Vec<Link>,
-    tracks: Vec<Track>,
+    /// The texture parameters that read targets, with the names of those.
+    links: BTreeMap<Part, String>,
+    /// The parameters that are animated, with their keys.
+    tracks: BTreeMap<Part, Vec<(f32, Value)>>,
+    /// For the backdrop that the host gave.
+    picture_hold: Option<Hold>,
     /// The last frame, or the first if none has been drawn.
     frame: Frame,
     has_drawn: bool,
     wants_reset: bool,
     preview: Option<Preview>,
-    all_states: StateSet,
+    own_states: StateSet,
     messages: Vec<Report>,
 }
 
@@ -101,14 +109,16 @@ impl Scene {
     /// `load_effect` is called once for each effect's file.
     ///
     /// # Errors
-    /// If the scene or one of its effects is faulty. A mesh or texture that is missing only gives a warning.
+    /// If the scene or one of its effects is faulty, or anything is past a limit. A mesh or texture that is missing or
+    /// damaged only gives a warning.
     pub fn open(
         device: &mut Device,
         path: impl AsRef<Path>,
         assets: Assets,
         mut load_effect: impl FnMut(&Path) -> LoadedEffect,
     ) -> Result<Self> {
-        let (path, mut scene) = (path.as_ref(), Self::empty(assets));
+        let (path, mut scene) = (path.as_ref(), Self::empty(assets)?);
+        scene.assets.begin_loading();
         let mut load = |path: &Path| {
             let compiled = load_effect(path).map_err(|source| Error::Effect { path: path.to_owned(), source })?;
             Ok(Effect::new(compiled)?)
@@ -126,10 +136,10 @@ impl Scene {
         }
     }
 
-    fn empty(assets: Assets) -> Self {
+    fn empty(assets: Assets) -> Result<Self> {
         let frame = Frame::new([1, 1]);
         let viewport = |name: &str, format| Target::new(name, TargetSize::default(), format);
-        Self {
+        Ok(Self {
             assets,
             pool: EffectPool::new(),
             effects: Vec::new(),
@@ -140,15 +150,16 @@ impl Scene {
             camera_animation: Vec::new(),
             lights: frame.lights.clone(),
             light_animations: Vec::new(),
-            links: Vec::new(),
-            tracks: Vec::new(),
+            links: BTreeMap::new(),
+            tracks: BTreeMap::new(),
+            picture_hold: None,
             frame,
             has_drawn: false,
             wants_reset: false,
             preview: None,
-            all_states: StateSet::all(),
+            own_states: render::own_states()?,
             messages: Vec::new(),
-        }
+        })
     }
 
     /// The camera, before any animation.
@@ -177,6 +188,7 @@ impl Scene {
     /// # Errors
     /// If it does not load. The objects then stay as they were.
     pub fn set_mesh(&mut self, device: &mut Device, name: &str) -> Result<()> {
+        self.assets.begin_loading();
         let model = Model::load(name, Path::new(""), true, device, &mut self.assets, &mut self.messages)?;
         if let Some(preview) = &mut self.preview {
             preview.has_hosts_mesh = true;
@@ -196,7 +208,10 @@ impl Scene {
         if picture.kind() != fx_ir::resource::TextureKind::Flat {
             return Err(Report::error("a backdrop cannot be a cube or a volume").into());
         }
+        let hold = self.assets.budget.hold(kept_size(&picture.descriptor().with_mipmaps()));
+        let hold = hold.map_err(refusal("the backdrop cannot be used"))?;
         let texture = picture.clone().with_mipmaps().upload(device)?;
+        self.picture_hold = Some(hold);
         self.stage.backdrop = Some(texture);
         self.stage.picture.replace(texture).inspect(|&old| device.destroy_texture(old));
         Ok(())
@@ -226,12 +241,13 @@ impl Scene {
         self.all_targets().filter_map(Target::listing).collect()
     }
 
-    /// The warnings and notes since the last call, each once.
+    /// The warnings and notes since the last call, each once, and no more than a hundred.
     pub fn take_messages(&mut self) -> Vec<Report> {
-        let mut messages = std::mem::take(&mut self.messages);
-        for message in self.effects.iter_mut().flat_map(HostedEffect::take_messages) {
-            if !messages.contains(&message) {
-                messages.push(message);
+        const MOST: usize = 100;
+        let (mut messages, own) = (Vec::new(), std::mem::take(&mut self.messages));
+        for message in own.into_iter().chain(self.effects.iter_mut().flat_map(HostedEffect::take_messages)) {
+            if messages.len() <= MOST && !messages.contains(&message) {
+                messages.push(if messages.len() < MOST { message } else { note("further messages are left out") });
             }
         }
         messages

@@ -15,6 +15,9 @@ pub(super) fn field_at(text: &str, offset: usize) -> String {
 
 /// The bytes of the field at `path`, as far as the end of its first line.
 pub(super) fn place_of(text: &str, path: &str) -> Option<Range<usize>> {
+    // Each token costs a comparison of the whole path.
+    const LONGEST_PATH: usize = 512;
+    let path = Some(path).filter(|path| path.len() <= LONGEST_PATH)?;
     let mut place: Option<Range<usize>> = None;
     scan(text, |here, token| {
         if here.strip_prefix(path).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '['])) {

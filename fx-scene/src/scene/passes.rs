@@ -1,17 +1,20 @@
 //! Reads a scene's passes.
 
+use std::collections::HashSet;
+
 use fx_parser::Report;
 use fx_runtime::COLOR_TARGETS;
 use glam::Vec4;
 
 use super::animation::Animation;
-use super::format::{Color, PassText, SceneText, Values};
+use super::format::{PassText, SceneText, Values};
+use super::literal::Color;
 use super::load::{Reader, Settings};
 use super::stage::{ObjectsPass, Output, Pass};
 use super::{DEPTH, OUTPUT};
-use crate::Result;
 use crate::error::Wording;
 use crate::supply::{Target, TargetSize};
+use crate::{Error, Result};
 
 impl<'a> Reader<'a> {
     pub(super) fn passes(&mut self, scene: &'a SceneText) -> Result<()> {
@@ -84,21 +87,24 @@ impl<'a> Reader<'a> {
         name: &str,
         known: impl Iterator<Item = &'n str> + Clone,
     ) -> Result<usize> {
-        known.clone().position(|known| known == name).ok_or_else(|| {
-            let report = Report::error(format!("there is no {kind} `{name}`"));
-            self.fault(field, report.suggest(name, known.filter(|name| !name.is_empty())))
-        })
+        known.clone().position(|known| known == name).ok_or_else(|| self.unknown(field, kind, name, known))
+    }
+
+    fn unknown<'n>(&self, field: &str, kind: &str, name: &str, known: impl Iterator<Item = &'n str>) -> Error {
+        let report = Report::error(format!("there is no {kind} `{name}`"));
+        self.fault(field, report.suggest(name, known.filter(|name| !name.is_empty())))
     }
 
     /// Several objects can have one name.
     fn objects(&self, field: &str, only: Option<&[String]>, scene: &SceneText) -> Result<Vec<usize>> {
         let names = scene.objects.iter().map(|object| &*object.name);
-        for (index, name) in only.unwrap_or_default().iter().enumerate() {
-            self.find(&format!("{field}.only[{index}]"), "object", name, names.clone())?;
+        let Some(only) = only else { return Ok((0..names.len()).collect()) };
+        let (known, wanted): (HashSet<_>, HashSet<_>) =
+            (names.clone().collect(), only.iter().map(String::as_str).collect());
+        if let Some(index) = only.iter().position(|name| !known.contains(name.as_str())) {
+            return Err(self.unknown(&format!("{field}.only[{index}]"), "object", &only[index], names));
         }
-        Ok((0..scene.objects.len())
-            .filter(|&index| only.is_none_or(|only| only.contains(&scene.objects[index].name)))
-            .collect())
+        Ok(names.enumerate().filter(|(_, name)| wanted.contains(name)).map(|(index, _)| index).collect())
     }
 
     /// At least one of the pass's effects must have its technique.

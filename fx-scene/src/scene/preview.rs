@@ -9,15 +9,18 @@ use fx_parser::Report;
 use fx_runtime::{Device, Effect, FromParameter};
 use glam::{Mat4, Quat, Vec3, Vec4, vec3};
 
-use super::Scene;
 use super::model::Model;
 use super::stage::{Object, ObjectsPass, Pass};
+use super::{DEPTH, Scene};
 use crate::annotation::{numeric, texture_type};
 use crate::asset::beside;
 use crate::error::Wording;
 use crate::script::Command;
 use crate::supply::{Role, Target, TargetSize};
 use crate::{HostedEffect, Result, ScriptOrder, Shape};
+
+/// The place of the target that the effect reads, if it is a filter.
+pub(super) const INPUT: usize = DEPTH + 1;
 
 #[derive(Debug, Default)]
 pub(super) struct Preview {
@@ -64,6 +67,22 @@ fn setting<T: FromParameter>(effect: &HostedEffect, name: &str) -> Option<T> {
     effect.effect().get(parameters.position(|parameter| parameter.name.eq_ignore_ascii_case(name))?).ok()
 }
 
+/// What a setting names, if it loaded. Only passing a limit is an error.
+fn or_warn<T>(
+    loaded: Option<Result<T>>,
+    outcome: &str,
+    effect: &Path,
+    warnings: &mut Vec<Report>,
+) -> Result<Option<T>> {
+    match loaded.transpose() {
+        Err(error) if !error.is_past_limit() => {
+            warnings.push(Report::warning(format!("{}; {outcome}", error.summary())).about(effect));
+            Ok(None)
+        }
+        loaded => loaded,
+    }
+}
+
 /// Whether the effect has the first texture stage read a texture, and has none to give it.
 fn leaves_stage_texture_to_host(effect: &Compiled) -> bool {
     let reads_texture = |assignment: &Assignment| match &assignment.value {
@@ -107,22 +126,16 @@ impl Scene {
             let shape = Shape::default();
             let loaded =
                 mesh.as_ref().map(|name| Model::load(name, path, true, device, &mut self.assets, &mut self.messages));
-            let model = loaded.transpose().unwrap_or_else(|error| {
-                let message = format!("{}; a {} stands in for `XFile`", error.summary(), shape.name());
-                self.messages.push(Report::warning(message).about(path));
-                None
-            });
+            let outcome = format!("a {} stands in for `XFile`", shape.name());
+            let model = or_warn(loaded, &outcome, path, &mut self.messages)?;
             std::mem::replace(&mut self.stage.models[0], model.unwrap_or_else(|| Model::of_shape(shape)))
                 .unload(device);
             preview.mesh = mesh;
         }
 
         self.stage.background = setting(effect, "BCLR").map(|color| unpack_color(color).into());
-        let image = text("BIMG").map(|name| self.assets.texture(device, beside(path, &name))).transpose();
-        self.stage.backdrop = self.stage.picture.or(image.unwrap_or_else(|error| {
-            self.messages.push(Report::warning(format!("{}; `BIMG` is left out", error.summary())).about(path));
-            None
-        }));
+        let image = text("BIMG").map(|name| self.assets.whole_texture(device, beside(path, &name)));
+        self.stage.backdrop = self.stage.picture.or(or_warn(image, "`BIMG` is left out", path, &mut self.messages)?);
         Ok(())
     }
 
@@ -157,7 +170,7 @@ impl Scene {
         }
         let objects =
             Pass::Objects(ObjectsPass { objects: (0..stage.objects.len()).collect(), ..ObjectsPass::default() });
-        let post = Pass::Post { effect: 0, input: self.targets.len() - 1 };
+        let post = Pass::Post { effect: 0, input: INPUT };
         stage.passes = match layout {
             Layout::Material => vec![objects],
             Layout::Over => vec![objects, post],

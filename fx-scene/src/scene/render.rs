@@ -1,18 +1,30 @@
 //! Brings a scene to a moment and a size, and draws it.
 
+use std::collections::HashSet;
+
 use fx_ir::state::State;
 use fx_parser::Report;
-use fx_runtime::{Clear, Device, Surface, Targets, TextureHandle};
+use fx_runtime::state::ACTIVE_LIGHTS;
+use fx_runtime::{Clear, Device, StateSet, Surface, Targets, TextureHandle};
 
 use super::animation::{motion, move_aim};
 use super::draw::{Drawing, Layer, Observe, is_filter};
 use super::stage::Pass;
-use super::{BACKGROUND, DEPTH, OUTPUT, PassEvent, Scene};
+use super::{BACKGROUND, DEPTH, OUTPUT, PassEvent, Scene, preview};
 use crate::Result;
-use crate::script::Destination;
+use crate::script::{Destination, Workload};
 
 /// The `ElapsedTime` of a first frame, so that nothing divides by zero.
 const FIRST_STEP: f32 = 1.0 / 60.0;
+
+/// The states that drawing a scene sets and leaves. Techniques restore their own.
+pub(super) fn own_states() -> fx_runtime::Result<StateSet> {
+    let transforms = [State::WorldTransform, State::ViewTransform, State::ProjectionTransform];
+    let lighting = [State::NormalizeNormals, State::Ambient, State::DiffuseMaterialSource, State::MaterialDiffuse];
+    let lights = (0..ACTIVE_LIGHTS as u32).flat_map(|index| [(State::LightType, index), (State::LightEnable, index)]);
+    let mut states = transforms.into_iter().chain(lighting).map(|state| (state, 0)).chain(lights);
+    states.try_fold(StateSet::new(), |set, (state, index)| set.with(state, index))
+}
 
 impl Scene {
     /// Draws the frame at `time` seconds, and gives the `A8B8G8R8` target that holds it until the next.
@@ -26,6 +38,7 @@ impl Scene {
     }
 
     /// As [`render`](Self::render), and calls `observe` after each pass of an effect, while its states are still set.
+    /// It must leave them as they are.
     ///
     /// # Errors
     /// As for [`render`](Self::render).
@@ -54,7 +67,7 @@ impl Scene {
         self.allocate(device, size)?;
         self.update_values(time);
 
-        let (home, states) = (Destination::of(device), device.capture(&self.all_states));
+        let (home, states) = (Destination::of(device), device.capture(&self.own_states));
         let drawn = self.draw(device, observe);
         let restored = home.restore(device);
         device.apply(&states);
@@ -82,26 +95,23 @@ impl Scene {
     }
 
     fn allocate(&mut self, device: &mut Device, size: [u32; 2]) -> Result<()> {
-        let limits = self.assets.limits();
-        let is_idle = |index: usize| {
-            let is_for = |pass: &Pass| matches!(*pass, Pass::Post { effect, input } if input == index && !is_filter(&self.effects[effect]));
-            self.stage.passes.iter().any(is_for)
+        let budget = &self.assets.budget;
+        let idle_input = |pass: &Pass| match *pass {
+            Pass::Post { effect, input } if !is_filter(&self.effects[effect]) => Some(input),
+            _ => None,
         };
-        let of_effects = self.effects.iter().flat_map(|effect| effect.supply().private_targets());
-        let bytes =
-            self.targets.iter().chain(of_effects).map(|target| target.bytes(size, limits)).sum::<Result<usize>>()?;
-        if bytes > limits.effect_texture_size {
-            let most = limits.effect_texture_size;
-            return Err(Report::error(format!("the scene's targets are past the limit of {most} bytes")).into());
+        let mut idle: HashSet<_> = self.stage.passes.iter().filter_map(idle_input).collect();
+        if self.preview.is_some() && !matches!(self.stage.passes.last(), Some(Pass::Post { .. })) {
+            idle.insert(preview::INPUT);
         }
         for (index, target) in self.targets.iter_mut().enumerate() {
-            match is_idle(index) {
+            match idle.contains(&index) {
                 true => target.destroy(device),
-                false => drop(target.fit(device, size, limits)?),
+                false => drop(target.fit(device, size, budget)?),
             }
         }
         for object in &self.stage.objects {
-            self.stage.models[object.model].upload(device, &self.inputs)?;
+            self.stage.models[object.model].upload(device, &self.inputs, budget)?;
         }
         self.effects.iter_mut().try_for_each(|effect| effect.resize(device, size))
     }
@@ -117,9 +127,8 @@ impl Scene {
         let quad = self.assets.quad(device)?;
         let names = if observe.is_some() { self.targets() } else { Vec::new() };
         let observe = observe.map(|observe| observe as Observe);
-        let passes_left = self.assets.limits().script_steps;
-        let mut drawing =
-            Drawing { stage: &self.stage, targets: &self.targets, quad: &quad, observe, names, passes_left };
+        let workload = &Workload::new(self.assets.limits());
+        let mut drawing = Drawing { stage: &self.stage, targets: &self.targets, quad: &quad, observe, names, workload };
         let mut all = Layer { passes: &self.stage.passes, effects: &mut self.effects, has_background: true };
         drawing.layer(device, &self.frame, &mut all).map(|()| output)
     }

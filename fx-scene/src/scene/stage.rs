@@ -76,12 +76,13 @@ pub(super) struct Output {
 }
 
 impl Stage {
-    /// Each subset of an object.
-    pub(super) fn parts(&self, object: usize) -> impl Iterator<Item = (Subject<'_>, Draw<'_>)> {
+    /// One subset of an object, or each.
+    pub(super) fn parts(&self, object: usize, only: Option<usize>) -> impl Iterator<Item = (Subject<'_>, Draw<'_>)> {
         let Object { model, material, texture, world, .. } = &self.objects[object];
         let Model { mesh, textures, .. } = &self.models[*model];
         mesh.iter().flat_map(move |mesh| {
-            mesh.subsets().iter().zip(textures).map(move |(subset, own)| {
+            let chosen = only.map_or(0..textures.len(), |subset| subset..subset + 1);
+            mesh.subsets()[chosen.clone()].iter().zip(&textures[chosen]).map(move |(subset, own)| {
                 let texture = own.or(*texture);
                 let material = material.as_ref().or(subset.material.as_ref());
                 (Subject { material, texture, bounds: mesh.bounds(), ..Subject::new(*world) }, mesh.part(subset))

@@ -1,9 +1,10 @@
 //! Values that a scene gives to its effects' parameters: at once, from frame to frame, or as its targets change.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use fx_parser::Report;
-use fx_runtime::{Device, TextureHandle};
+use fx_runtime::Device;
 
 use super::animation::value_at;
 use super::{Scene, preview};
@@ -13,21 +14,8 @@ use crate::error::Wording;
 use crate::supply::Target;
 use crate::{Result, Value};
 
-/// A texture parameter that reads a target.
-#[derive(Debug)]
-pub(super) struct Link {
-    effect: usize,
-    parameter: String,
-    target: String,
-}
-
-/// A parameter that is animated.
-#[derive(Debug)]
-pub(super) struct Track {
-    pub(super) effect: usize,
-    pub(super) parameter: String,
-    pub(super) keys: Vec<(f32, Value)>,
-}
+/// A parameter or a part of one, after the place of its effect.
+pub(super) type Part = (usize, String);
 
 impl Scene {
     /// Sets a parameter in each effect that has it, as [`HostedEffect::set_value`](crate::HostedEffect::set_value) does.
@@ -37,12 +25,14 @@ impl Scene {
     /// # Errors
     /// If no effect has the parameter, the value does not suit it, or the file does not load.
     pub fn set_value(&mut self, device: &mut Device, name: &str, value: &Value) -> Result<()> {
-        let owners: Vec<_> = (0..self.effects.len()).filter(|&index| self.effects[index].part(name).is_ok()).collect();
+        let owners: Vec<_> =
+            (0..self.effects.len()).filter(|&index| self.effects[index].parameter_of(name).is_some()).collect();
         if owners.is_empty() {
             let parameters = self.effects.iter().flat_map(|effect| &effect.effect().compiled().parameters);
             let report = Report::error(format!("there is no parameter `{name}`"));
             return Err(report.suggest(name, parameters.map(|parameter| &*parameter.name)).into());
         }
+        self.assets.begin_loading();
         owners.into_iter().try_for_each(|effect| self.give(device, effect, name, value, Path::new("")))?;
         let is_setting = preview::SETTINGS.iter().any(|setting| setting.eq_ignore_ascii_case(name));
         if is_setting { self.update_preview(device) } else { Ok(()) }
@@ -61,8 +51,8 @@ impl Scene {
         let mut link = None;
         match value {
             Value::Text(target) if is_texture && self.target_names().any(|known| known == target) => {
-                self.effects[effect].unbind(name)?;
-                link = Some(Link { effect, parameter: name.to_owned(), target: target.clone() });
+                self.effects[effect].leave(name)?;
+                link = Some(target.clone());
             }
             Value::Text(file) if is_texture && !file.contains('.') => {
                 return Err(Report::error(format!("there is no target `{file}`"))
@@ -70,14 +60,15 @@ impl Scene {
                     .into());
             }
             Value::Text(file) if is_texture => {
-                let texture = self.assets.texture(device, beside(origin, file))?;
+                let texture = self.assets.whole_texture(device, beside(origin, file))?;
                 self.effects[effect].set_value(name, &Value::Texture(texture))?;
             }
             _ => self.effects[effect].set_value(name, value)?,
         }
-        self.links.retain(|link| (link.effect, &*link.parameter) != (effect, name));
-        self.links.extend(link);
-        self.tracks.retain(|track| (track.effect, &*track.parameter) != (effect, name));
+        let part = (effect, name.to_owned());
+        self.tracks.remove(&part);
+        self.links.remove(&part);
+        self.links.extend(link.map(|target| (part, target)));
         Ok(())
     }
 
@@ -89,20 +80,20 @@ impl Scene {
         self.all_targets().map(|target| &*target.name)
     }
 
-    fn target_named(&self, name: &str) -> Option<TextureHandle> {
-        self.all_targets().filter(|target| *target.name == *name).find_map(|target| target.texture())
-    }
-
     /// A parameter that a new version of its effect has lost is passed over: it may come back with the next.
     pub(super) fn update_values(&mut self, time: f32) {
-        for Link { effect, parameter, target } in &self.links {
-            let texture = self.target_named(target);
+        let mut targets = HashMap::new();
+        for (name, texture) in self.all_targets().filter(|_| !self.links.is_empty()).filter_map(Target::listing) {
+            targets.entry(name).or_insert(texture);
+        }
+        for ((effect, parameter), target) in &self.links {
+            let texture = targets.get(&**target).copied();
             let effect = &mut self.effects[*effect];
             if let Some(texture) = texture.filter(|_| effect.effect().get(parameter) != Ok(texture)) {
                 drop(effect.set_value(parameter, &Value::Texture(texture)));
             }
         }
-        for Track { effect, parameter, keys } in &self.tracks {
+        for ((effect, parameter), keys) in &self.tracks {
             drop(self.effects[*effect].set_value(parameter, &value_at(keys, time)));
         }
     }

@@ -89,8 +89,8 @@ impl<'a> Checker<'a> {
     fn command(&mut self, statement: &Statement) -> Result<Command> {
         let Statement { name, selector, options } = statement;
         let Some(verb) = verb(statement) else {
-            let report = Report::warning(format!("`{}` is not a script command, and is skipped", name.text));
-            return Ok(self.skip(*name, report.suggest(name.text, VERBS.iter().map(|row| row.0))));
+            let message = format!("`{}` is not a script command, and is skipped", name.text);
+            return Ok(self.skip(*name, message, VERBS.iter().map(|row| row.0)));
         };
         if let Some(word) = options.iter().find(|word| word.text.contains('=')) {
             return Err(self.error(*word, "a `;` is missing between these commands"));
@@ -118,8 +118,7 @@ impl<'a> Checker<'a> {
         let found: Vec<_> = words.iter().map(|word| position_by_name(word.text, names.clone())).collect();
         let first = found.iter().flatten().next().copied();
         if first.is_none() {
-            let report = Report::warning(format!("there is no technique `{}`, so any is taken", words[0].text));
-            self.skip(words[0], report.suggest(words[0].text, names));
+            self.skip(words[0], format!("there is no technique `{}`, so any is taken", words[0].text), names);
         }
         let options = found.into_iter().filter_map(|index| index.or(first)).collect();
         Command::Technique { selector, options, is_main: false }
@@ -146,17 +145,18 @@ impl<'a> Checker<'a> {
             (Verb::ColorTarget, _) => Command::ColorTarget(self.slot(name)?.unwrap_or(0), self.texture(word)?),
             (Verb::DepthTarget, _) => Command::DepthTarget(self.texture(word)?),
             (Verb::ClearValue(part), _) if is_empty => Command::ClearValue(part, None),
-            (Verb::ClearValue(_), _) if self.find(word).is_none() => {
-                let report = Report::warning(format!("there is no parameter `{text}`, so the clear value stays"));
-                self.skip(word, report.suggest(text, self.parameter_names()))
-            }
+            (Verb::ClearValue(_), _) if self.find(word).is_none() => self.skip(
+                word,
+                format!("there is no parameter `{text}`, so the clear value stays"),
+                self.parameter_names(),
+            ),
             (Verb::ClearValue(part), _) => Command::ClearValue(part, Some(self.number(word)?)),
             (Verb::Clear, _) => match (keyword(split_number(text).0, PARTS), self.slot(word)?) {
                 (Some(Part::Color), Some(slot)) => Command::ClearTarget(slot),
                 (Some(part), _) => Command::Clear(part),
                 (None, _) => {
-                    let report = Report::warning(format!("`{text}` is nothing that can be cleared, and is skipped"));
-                    self.skip(word, report.suggest(text, PARTS.iter().map(|row| row.0)))
+                    let message = format!("`{text}` is nothing that can be cleared, and is skipped");
+                    self.skip(word, message, PARTS.iter().map(|row| row.0))
                 }
             },
             (Verb::External, _) => Command::External,
@@ -252,9 +252,10 @@ impl<'a> Checker<'a> {
         self.locate(word, Report::error(message)).into()
     }
 
-    fn skip(&mut self, word: Word, warning: Report) -> Command {
+    /// Warns that `word` is none of the `known` names.
+    fn skip<'n>(&mut self, word: Word, message: String, known: impl Iterator<Item = &'n str>) -> Command {
         if self.warnings.len() < MOST_WARNINGS {
-            self.warnings.push(self.locate(word, warning));
+            self.warnings.push(self.locate(word, Report::warning(message).suggest(word.text, known)));
         }
         Command::Nothing
     }

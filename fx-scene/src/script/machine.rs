@@ -4,12 +4,13 @@ use fx_ir::effect::ParameterId;
 use fx_parser::Report;
 use fx_runtime::{Clear, Device, Effect, Targets};
 
-use super::Scripts;
 use super::command::{Command, Count, DrawOrder, Geometry, Items, Part};
 use super::operands::{color, number, select, surface};
 use super::targets::{Destination, SpareDepth};
+use super::{Scripts, Workload};
+use crate::budget::Budget;
 use crate::frame::LightKey;
-use crate::{Host, Limits, Result};
+use crate::{Host, Result};
 
 /// What a [`Machine`] keeps from one run to the next, so that it allocates once.
 #[derive(Debug, Default)]
@@ -41,6 +42,8 @@ struct Loop {
     index: u32,
     count: u32,
     items: Option<Items>,
+    /// The work of the frame when this round began.
+    spent_before: usize,
 }
 
 /// Why a [`Machine`] stopped. The device has the right targets for what is to be drawn.
@@ -69,7 +72,8 @@ pub(crate) struct Choice<'a> {
 pub(crate) struct Machine<'a> {
     scripts: &'a Scripts,
     memory: &'a mut Memory,
-    limits: &'a Limits,
+    budget: &'a Budget,
+    workload: &'a Workload,
     choice: Choice<'a>,
     lights: u32,
     steps_left: usize,
@@ -86,7 +90,8 @@ impl<'a> Machine<'a> {
     pub(crate) fn new(
         scripts: &'a Scripts,
         memory: &'a mut Memory,
-        limits: &'a Limits,
+        budget: &'a Budget,
+        workload: &'a Workload,
         choice: Choice<'a>,
         lights: usize,
         home: Destination,
@@ -95,9 +100,9 @@ impl<'a> Machine<'a> {
         memory.calls.clear();
         memory.calls.push(Call { level: Level::Effect, next: 0 });
         memory.spare_depth.is_in_use = false;
-        let (lights, steps_left, wanted) = (lights as u32, limits.script_steps, home.targets);
+        let (lights, steps_left, wanted) = (lights as u32, budget.limits.script_steps, home.targets);
         let (clear, port, order) = (FIRST_CLEAR, None, DrawOrder::Scene);
-        Self { scripts, memory, limits, choice, lights, steps_left, home, wanted, clear, port, order }
+        Self { scripts, memory, budget, workload, choice, lights, steps_left, home, wanted, clear, port, order }
     }
 
     /// The light that the innermost loop over lights is at.
@@ -129,8 +134,14 @@ impl<'a> Machine<'a> {
             };
             call.next += 1;
             self.steps_left = self.steps_left.checked_sub(1).ok_or_else(|| self.too_long())?;
+            self.workload.call(0)?;
             if let Some(stop) = self.obey(command, level, effect, device, host)? {
                 self.bind(device, self.wanted)?;
+                // How much a mesh covers is not known, but a target that the script chose may be of any size.
+                let is_quad = matches!(stop, Stop::Draw { geometry: None, .. });
+                if !is_quad && self.wanted.colors != self.home.targets.colors {
+                    self.workload.cover_viewport(device)?;
+                }
                 return Ok(stop);
             }
         }
@@ -226,7 +237,13 @@ impl<'a> Machine<'a> {
             return Err(self.too_long().into());
         }
         if count > 0 {
-            self.memory.loops.push(Loop { start, index: 0, count, items: items.clone() });
+            self.memory.loops.push(Loop {
+                start,
+                index: 0,
+                count,
+                items: items.clone(),
+                spent_before: self.workload.spent(),
+            });
             self.select_item(effect, host)?;
         }
         Ok(())
@@ -235,6 +252,8 @@ impl<'a> Machine<'a> {
     fn end_round(&mut self, effect: &mut Effect, host: &mut dyn Host) -> Result<()> {
         let Some(mut each) = self.memory.loops.pop().filter(|each| each.index + 1 < each.count) else { return Ok(()) };
         each.index += 1;
+        let spent_before = std::mem::replace(&mut each.spent_before, self.workload.spent());
+        self.workload.expect_again(spent_before, (each.count - each.index) as usize)?;
         self.jump(|_| each.start);
         self.memory.loops.push(each);
         self.select_item(effect, host)
@@ -260,6 +279,7 @@ impl<'a> Machine<'a> {
     fn clear(&mut self, device: &mut Device, part: Part, targets: Targets) -> Result<()> {
         let Clear { color, depth, stencil } = self.clear;
         self.bind(device, targets)?;
+        self.workload.cover_viewport(device)?;
         Ok(device.clear(&Clear {
             color: color.filter(|_| part == Part::Color),
             depth: depth.filter(|_| part == Part::Depth),
@@ -269,11 +289,11 @@ impl<'a> Machine<'a> {
 
     /// Targets are bound only when they are used, since they need not agree while a script sets them one by one.
     fn bind(&mut self, device: &mut Device, targets: Targets) -> Result<()> {
-        let targets = self.memory.spare_depth.complete(device, &self.home, targets, self.limits)?;
+        let targets = self.memory.spare_depth.complete(device, &self.home, targets, self.budget)?;
         self.home.switch(device, targets)
     }
 
     fn too_long(&self) -> Report {
-        Report::error(format!("the scripts run past the limit of {} commands", self.limits.script_steps))
+        Report::error(format!("the scripts run past the limit of {} commands", self.budget.limits.script_steps))
     }
 }

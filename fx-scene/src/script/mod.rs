@@ -7,6 +7,7 @@ mod machine;
 mod operands;
 mod syntax;
 mod targets;
+mod workload;
 
 use std::path::Path;
 
@@ -17,6 +18,7 @@ pub(crate) use command::Command;
 pub use command::{DrawOrder, Geometry};
 pub(crate) use machine::{Choice, Machine, Memory, Stop};
 pub(crate) use targets::Destination;
+pub(crate) use workload::Workload;
 
 use crate::annotation::{Annotations, keyword};
 use crate::{Limits, Result};

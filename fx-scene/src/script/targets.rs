@@ -3,8 +3,9 @@
 use fx_runtime::state::{Rectangle, Viewport};
 use fx_runtime::{Clear, Device, Surface, Targets};
 
+use crate::Result;
+use crate::budget::Budget;
 use crate::supply::{Target, TargetSize};
-use crate::{Limits, Result};
 
 /// The targets of a device, with what setting them resets.
 #[derive(Clone, Copy)]
@@ -21,7 +22,12 @@ impl Destination {
     }
 
     pub(crate) fn restore(&self, device: &mut Device) -> Result<()> {
-        self.switch(device, self.targets)
+        self.switch(device, self.targets).map(|()| self.restore_viewport(device))
+    }
+
+    fn restore_viewport(&self, device: &mut Device) {
+        device.set_viewport(self.viewport);
+        device.set_scissor(self.scissor);
     }
 
     /// Binds `targets`. Those that it leaves are finished, so they get their mipmaps, unless they are its own.
@@ -32,8 +38,7 @@ impl Destination {
         }
         device.set_targets(targets)?;
         if targets.colors[0] == self.targets.colors[0] {
-            device.set_viewport(self.viewport);
-            device.set_scissor(self.scissor);
+            self.restore_viewport(device);
         }
         let is_left = |color: &Option<Surface>| !targets.colors.contains(color) && !self.targets.colors.contains(color);
         let mut left = before.colors.into_iter().filter(is_left).flatten();
@@ -62,7 +67,7 @@ impl SpareDepth {
         device: &mut Device,
         home: &Destination,
         wanted: Targets,
-        limits: &Limits,
+        budget: &Budget,
     ) -> Result<Targets> {
         let extent = |surface: Option<Surface>| device.state().resources().extent(surface?);
         let (Some([width, height, _]), Some(depth)) = (extent(wanted.colors[0]), extent(wanted.depth_stencil)) else {
@@ -73,7 +78,7 @@ impl SpareDepth {
         }
         let [present_width, present_height, _] = self.target.extent([1, 1]);
         self.target.size = TargetSize::Pixels(width.max(present_width), height.max(present_height));
-        let is_new = self.target.fit(device, [1, 1], limits)?;
+        let is_new = self.target.fit(device, [1, 1], budget)?;
         let targets = Targets { depth_stencil: self.target.texture().map(Surface::from), ..wanted };
         if !std::mem::replace(&mut self.is_in_use, true) || is_new {
             home.switch(device, targets)?;

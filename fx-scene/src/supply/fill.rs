@@ -1,17 +1,19 @@
 //! Textures that a `Function` annotation fills.
 
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock, Weak};
 
-use fx_ir::effect::{ParameterId, TextureShader};
-use fx_ir::shader::{Function, Repeat, Source, Statement};
+use fx_ir::effect::{self as ir, ParameterId, TextureShader};
+use fx_ir::shader::{Function, Repeat, Statement};
 use fx_runtime::{Device, Effect, ParameterHandle, TextureDescriptor, TextureHandle};
 
-use crate::{Result, TextureData};
+use crate::budget::Hold;
+use crate::{AssetError, Result, TextureData, usage};
 
 #[derive(Debug)]
 pub(super) struct Fill {
     pub(super) handle: ParameterHandle,
-    pub(super) texture: Option<TextureHandle>,
+    canvas: Arc<Canvas>,
     function: Arc<str>,
     descriptor: TextureDescriptor,
     /// The parameters that the function reads.
@@ -19,20 +21,38 @@ pub(super) struct Fill {
     is_stale: bool,
 }
 
+/// The texture of one or more fills.
+#[derive(Debug)]
+struct Canvas {
+    texture: OnceLock<TextureHandle>,
+    _hold: Hold,
+    /// This keeps its address from going to another effect.
+    _effect: Arc<ir::Effect>,
+}
+
+/// A function that reads no parameter fills one texture for all the instances of its effect. These are those
+/// textures, by the address of the compiled effect and the path of the parameter.
+#[derive(Debug, Default)]
+pub(crate) struct CommonFills(HashMap<(usize, String), Weak<Canvas>>);
+
 impl Fill {
-    pub(super) fn new(handle: ParameterHandle, shader: &TextureShader, descriptor: TextureDescriptor) -> Self {
-        let inputs = shader.function.uniforms.iter().filter_map(|uniform| match uniform.source {
-            Source::Parameter(parameter) => Some(parameter),
-            _ => None,
-        });
-        Self {
-            handle,
-            texture: None,
-            function: shader.name.clone(),
-            descriptor,
-            inputs: inputs.collect(),
-            is_stale: true,
-        }
+    /// `admit` is asked if it needs a new texture.
+    pub(super) fn new(
+        effect: &Arc<ir::Effect>,
+        handle: ParameterHandle,
+        shader: &TextureShader,
+        descriptor: TextureDescriptor,
+        common: &mut CommonFills,
+        admit: impl FnOnce() -> Result<Hold, AssetError>,
+    ) -> Result<Self, AssetError> {
+        let inputs: Vec<_> = usage::inputs(&shader.function).collect();
+        let key = inputs.is_empty().then(|| (Arc::as_ptr(effect).addr(), handle.path().to_owned()));
+        let canvas = match key.as_ref().and_then(|key| common.0.get(key)?.upgrade()) {
+            Some(canvas) => canvas,
+            None => Arc::new(Canvas { texture: OnceLock::new(), _hold: admit()?, _effect: effect.clone() }),
+        };
+        common.0.extend(key.map(|key| (key, Arc::downgrade(&canvas))));
+        Ok(Self { handle, canvas, function: shader.name.clone(), descriptor, inputs, is_stale: true })
     }
 
     pub(super) fn note_change(&mut self, parameter: ParameterId) {
@@ -43,14 +63,23 @@ impl Fill {
         if !self.is_stale {
             return Ok(());
         }
-        let TextureDescriptor { kind, format, extent, levels, .. } = self.descriptor;
-        let (mut shader, texel_size) =
-            (effect.texture_shader(&self.function)?, extent.map(|length| 1.0 / length as f32));
-        let data = TextureData::from_fn(kind, format, extent, |at| shader.evaluate(at.into(), texel_size).into());
-        let texture = data.with_levels(levels).upload(device)?;
-        self.texture.replace(texture).inspect(|&old| device.destroy_texture(old));
+        if self.canvas.texture.get().is_none() || !self.inputs.is_empty() {
+            let TextureDescriptor { kind, format, extent, levels, .. } = self.descriptor;
+            let mut shader = effect.texture_shader(&self.function)?;
+            let texel_size = extent.map(|length| 1.0 / length as f32);
+            let data = TextureData::from_fn(kind, format, extent, |at| shader.evaluate(at.into(), texel_size).into());
+            let texture = data.with_levels(levels).upload(device)?;
+            let old = Arc::get_mut(&mut self.canvas).and_then(|own| own.texture.take());
+            old.inspect(|&old| device.destroy_texture(old));
+            self.canvas.texture.get_or_init(|| texture);
+        }
         self.is_stale = false;
-        Ok(effect.set(&self.handle, texture)?)
+        Ok(effect.set(&self.handle, self.canvas.texture.get().copied())?)
+    }
+
+    /// Its texture, unless another instance still has that.
+    pub(super) fn into_texture(self) -> Option<TextureHandle> {
+        Arc::into_inner(self.canvas)?.texture.into_inner()
     }
 }
 

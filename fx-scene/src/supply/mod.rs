@@ -3,21 +3,27 @@
 mod declaration;
 mod fill;
 mod plan;
+mod readback;
 mod stand_in;
 mod target;
-mod usage;
+
+use std::collections::BTreeMap;
 
 use fx_ir::effect::{ParameterId, ProgramSerial};
 use fx_parser::Report;
 use fx_runtime::state::SamplerSlot;
 use fx_runtime::{Device, Effect, ParameterHandle, TextureHandle};
 
+pub(crate) use fill::CommonFills;
+pub(crate) use readback::requests as texture_values;
 pub(crate) use stand_in::Role;
 pub(crate) use target::{Target, TargetSize};
-pub(crate) use usage::flattened;
 
+use crate::budget::Budget;
+use crate::script::Workload;
 use crate::{Limits, Result};
 use fill::Fill;
+use readback::Readback;
 
 /// The textures that an effect owns or is lent.
 #[derive(Debug, Default)]
@@ -25,12 +31,13 @@ pub(crate) struct Supply {
     targets: Vec<OwnTarget>,
     fills: Vec<Fill>,
     loans: Vec<Loan>,
+    readbacks: Vec<Readback>,
     /// The bytes in the textures whose size does not change.
     fixed_bytes: usize,
     /// Textures that the host has replaced, to be freed when there is a device at hand.
     discarded: Vec<TextureHandle>,
-    /// Warnings, each of which lapses if the host supplies its texture.
-    warnings: Vec<(Option<ParameterId>, Report)>,
+    /// Warnings by the index of their parameter. They lapse if the host sets it.
+    warnings: BTreeMap<usize, Vec<Report>>,
 }
 
 #[derive(Debug)]
@@ -57,8 +64,9 @@ impl Supply {
         effect: &mut Effect,
         device: &mut Device,
         viewport: [u32; 2],
-        limits: &Limits,
+        budget: &Budget,
     ) -> Result<bool> {
+        let limits = &budget.limits;
         self.discarded.drain(..).for_each(|texture| device.destroy_texture(texture));
         let sizes = self.targets.iter().map(|own| own.target.bytes(viewport, limits));
         check_total(self.fixed_bytes.saturating_add(sizes.sum::<Result<usize>>()?), limits)?;
@@ -75,7 +83,7 @@ impl Supply {
                     continue;
                 }
             }
-            if target.fit(device, viewport, limits)? {
+            if target.fit(device, viewport, budget)? {
                 effect.set(&*handle, target.texture())?;
                 any_is_new = true;
             }
@@ -84,23 +92,24 @@ impl Supply {
         Ok(any_is_new)
     }
 
+    /// Copies textures to the arrays that ask for their texels.
+    pub(crate) fn read_back(&self, effect: &mut Effect, device: &mut Device, workload: &Workload) -> Result<()> {
+        self.readbacks.iter().try_for_each(|readback| readback.refresh(effect, device, workload))
+    }
+
     /// Takes note that the host sets this part from now on.
     pub(crate) fn yield_to_host(&mut self, parameter: ParameterId, part: &ParameterHandle) {
         let targets = self.targets.extract_if(.., |own| own.handle.path() == part.path());
         self.discarded.extend(targets.filter_map(|own| own.target.texture()));
+        self.readbacks.retain(|readback| readback.array.path() != part.path());
         let fills = self.fills.extract_if(.., |fill| fill.handle.path() == part.path());
-        self.discarded.extend(fills.filter_map(|fill| fill.texture));
+        self.discarded.extend(fills.filter_map(Fill::into_texture));
         self.fills.iter_mut().for_each(|fill| fill.note_change(parameter));
-        self.warnings.retain(|warning| warning.0 != Some(parameter));
+        self.warnings.remove(&parameter.index());
     }
 
     pub(crate) fn targets(&self) -> impl Iterator<Item = &Target> {
         self.targets.iter().map(|own| &own.target)
-    }
-
-    /// The targets that no other effect can have in common with it.
-    pub(crate) fn private_targets(&self) -> impl Iterator<Item = &Target> {
-        self.targets.iter().filter(|own| !own.is_shared).map(|own| &own.target)
     }
 
     pub(crate) fn loans(&self, program: ProgramSerial) -> impl Iterator<Item = &Loan> {
@@ -108,12 +117,12 @@ impl Supply {
     }
 
     pub(crate) fn take_warnings(&mut self) -> impl Iterator<Item = Report> {
-        self.warnings.drain(..).map(|warning| warning.1)
+        std::mem::take(&mut self.warnings).into_values().flatten()
     }
 
     pub(crate) fn destroy(self, device: &mut Device) {
         let targets = self.targets.iter().filter_map(|own| own.target.texture());
-        let owned = targets.chain(self.fills.iter().filter_map(|fill| fill.texture)).chain(self.discarded);
+        let owned = targets.chain(self.fills.into_iter().filter_map(Fill::into_texture)).chain(self.discarded);
         owned.for_each(|texture| device.destroy_texture(texture));
     }
 }

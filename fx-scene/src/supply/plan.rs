@@ -11,13 +11,15 @@ use fx_runtime::{Device, Effect, ParameterHandle, TextureDescriptor, TextureHand
 
 use super::declaration::{Declaration, TargetSemantic};
 use super::fill::{self, Fill};
-use super::{Loan, OwnTarget, Role, Supply, check_total, usage};
+use super::readback::{self, Readback};
+use super::{Loan, OwnTarget, Role, Supply, check_total};
 use crate::annotation::{Annotations, texture_type};
 use crate::asset::{Fit, beside};
 use crate::bind::{Bindings, TextureSource, leaves};
+use crate::error::refusal;
 use crate::script::Scripts;
-use crate::texture::fitted_extent;
-use crate::{AssetError, Assets, Error, MaterialTexture, Result, TextureData};
+use crate::texture::{checked_size, fitted_extent, kept_size};
+use crate::{AssetError, Assets, Error, MaterialTexture, Result, usage};
 
 struct Planner<'a> {
     supply: Supply,
@@ -29,7 +31,6 @@ struct Planner<'a> {
     /// The first 2D texture that is no target, which takes a filter's input if nothing else does.
     first_flat: Option<(ParameterId, ParameterHandle)>,
     takes_input: bool,
-    fill_steps: usize,
 }
 
 impl Supply {
@@ -43,19 +44,13 @@ impl Supply {
         assets: &mut Assets,
     ) -> Result<Self> {
         let compiled = effect.compiled().clone();
-        let (used, drawn) = (usage::used_textures(&compiled), scripts.targets().collect::<HashMap<_, _>>());
+        let (mut used, drawn) = (usage::used_textures(&compiled), scripts.targets().collect::<HashMap<_, _>>());
+        for (parameter, _) in readback::requests(&compiled).filter_map(|(_, name)| bindings.part(effect, name)) {
+            used.entry(parameter).or_default();
+        }
         let supply = Self::default();
-        let mut planner = Planner {
-            supply,
-            effect,
-            bindings,
-            device,
-            assets,
-            path,
-            first_flat: None,
-            takes_input: false,
-            fill_steps: 0,
-        };
+        let mut planner =
+            Planner { supply, effect, bindings, device, assets, path, first_flat: None, takes_input: false };
         for (index, parameter) in compiled.parameters.iter().enumerate().filter(|(_, it)| holds_texture(&it.ty)) {
             let (id, declaration) = (ParameterId::new(index), Declaration(parameter));
             let is_depth = match (drawn.get(&id), declaration.target_semantic()) {
@@ -71,6 +66,12 @@ impl Supply {
                     (None, Some(&sampled_as)) => planner.texture(id, part.handle, declaration, sampled_as)?,
                     (None, None) => {}
                 }
+            }
+        }
+        for (array, texture) in readback::requests(&compiled) {
+            match Readback::new(planner.effect, array, texture) {
+                Ok(readback) => planner.supply.readbacks.push(readback),
+                Err(warning) => planner.warn(array, [*warning]),
             }
         }
         planner.lend()?;
@@ -90,7 +91,7 @@ fn holds_texture(ty: &Type) -> bool {
 
 impl Planner<'_> {
     fn warn(&mut self, parameter: ParameterId, warnings: impl IntoIterator<Item = Report>) {
-        self.supply.warnings.extend(warnings.into_iter().map(|warning| (Some(parameter), warning)));
+        self.supply.warnings.entry(parameter.index()).or_default().extend(warnings);
     }
 
     fn target(&mut self, id: ParameterId, handle: ParameterHandle, declaration: Declaration, is_depth: bool) {
@@ -122,6 +123,7 @@ impl Planner<'_> {
         if let Some(name) = declaration.file() {
             match self.load(name, declaration, sampled_as) {
                 Ok(loaded) => texture = Some(loaded),
+                Err(error) if error.is_past_limit() => return Err(error),
                 Err(Error::Asset { source: AssetError::Read(error), .. })
                     if error.kind() == std::io::ErrorKind::NotFound =>
                 {
@@ -149,12 +151,7 @@ impl Planner<'_> {
             }
         };
         self.effect.set(&handle, texture)?;
-        let size = self
-            .device
-            .state()
-            .resources()
-            .texture(texture)
-            .map_or(0, |it| it.level_size(0) * it.kind.faces() as usize);
+        let size = self.device.state().resources().texture(texture).map_or(0, kept_size);
         self.charge(if is_stand_in { 0 } else { size })?;
 
         // A shared texture may be another effect's target, and an address says what a texture is for.
@@ -200,19 +197,18 @@ impl Planner<'_> {
         let (format, extent) = (declaration.format(false, &mut warnings), fitted_extent(kind, declaration.extent()));
         self.warn(id, warnings);
 
-        let limits = self.assets.limits();
-        let size = TextureData::check(kind, format, extent, limits).and_then(|size| {
-            let texels = size / format.block_size();
-            AssetError::check_limit(texels, limits.filled_texels, "texels that a function fills")?;
-            self.fill_steps = self.fill_steps.saturating_add(texels.saturating_mul(fill::steps(&shader.function)));
-            AssetError::check_limit(self.fill_steps, limits.fill_steps, "steps in filling textures").map(|()| size)
-        });
-        self.charge(
-            size.map_err(|error| Report::error(format!("the texture `{}` cannot be made: {error}", handle.path())))?,
-        )?;
         let descriptor =
             TextureDescriptor::new(kind, format, extent).with_levels(declaration.levels().unwrap_or(u32::MAX));
-        self.supply.fills.push(Fill::new(handle.clone(), shader, descriptor));
+        let Assets { budget, fill_steps, fills, .. } = &mut *self.assets;
+        let fill = Fill::new(&compiled, handle.clone(), shader, descriptor, fills, || {
+            let size = checked_size(&descriptor, &budget.limits)?;
+            let texels = descriptor.level_size(0) / format.block_size() * kind.faces() as usize;
+            AssetError::check_limit(texels, budget.limits.filled_texels, "texels that a function fills")?;
+            fill_steps.spend(texels, fill::steps(&shader.function))?;
+            budget.hold(size)
+        });
+        self.supply.fills.push(fill.map_err(refusal(format_args!("the texture `{}` cannot be made", handle.path())))?);
+        self.charge(kept_size(&descriptor))?;
         Ok(true)
     }
 
@@ -242,7 +238,7 @@ impl Planner<'_> {
             if warned.insert(binding.parameter) {
                 let (name, shown) = (&sampler.name, role.description());
                 let warning = Report::warning(format!("the sampler `{name}` names no texture, so {shown} stands in"));
-                self.supply.warnings.push((None, warning));
+                self.warn(binding.parameter, [warning]);
             }
         }
         Ok(())

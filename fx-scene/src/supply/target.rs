@@ -7,8 +7,10 @@ use fx_parser::Report;
 use fx_runtime::{Caps, Device, TextureDescriptor, TextureHandle};
 use serde::Deserialize;
 
-use crate::texture::{fitted_extent, full_chain};
-use crate::{Limits, Result, TextureData};
+use crate::budget::{Budget, Hold};
+use crate::error::refusal;
+use crate::texture::{checked_size, fitted_extent};
+use crate::{Limits, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 pub(crate) enum TargetSize {
@@ -33,7 +35,7 @@ pub(crate) struct Target {
     pub(crate) has_mipmaps: bool,
     /// The colour that it starts with, if that is not zero.
     pub(crate) first_color: Option<[f32; 4]>,
-    texture: Option<TextureHandle>,
+    texture: Option<(TextureHandle, Hold)>,
 }
 
 impl Target {
@@ -47,11 +49,11 @@ impl Target {
 
     /// Its texture, once it has been [fitted](Self::fit).
     pub(crate) fn texture(&self) -> Option<TextureHandle> {
-        self.texture
+        self.texture.as_ref().map(|made| made.0)
     }
 
     pub(crate) fn listing(&self) -> Option<(Arc<str>, TextureHandle)> {
-        Some((self.name.clone(), self.texture?))
+        Some((self.name.clone(), self.texture()?))
     }
 
     pub(crate) fn extent(&self, [width, height]: [u32; 2]) -> [u32; 3] {
@@ -65,12 +67,17 @@ impl Target {
         )
     }
 
-    /// The bytes in its first level, if it is within the limits.
+    fn descriptor(&self, viewport: [u32; 2]) -> TextureDescriptor {
+        let descriptor = TextureDescriptor::new(self.kind, self.format, self.extent(viewport)).as_target();
+        if self.has_mipmaps && !self.format.is_depth() { descriptor.with_mipmaps() } else { descriptor }
+    }
+
+    /// The bytes that it takes, if it is within the limits.
     pub(crate) fn bytes(&self, viewport: [u32; 2], limits: &Limits) -> Result<usize> {
-        let extent @ [width, height, _] = self.extent(viewport);
-        TextureData::check(self.kind, self.format, extent, limits).map_err(|error| {
-            Report::error(format!("the target `{}` cannot be {width} by {height}: {error}", self.name)).into()
-        })
+        let descriptor = self.descriptor(viewport);
+        let [width, height, _] = descriptor.extent;
+        checked_size(&descriptor, limits)
+            .map_err(refusal(format_args!("the target `{}` cannot be {width} by {height}", self.name)))
     }
 
     /// Takes the nearest format that the device can draw to. If that is another one, it gives a warning.
@@ -88,17 +95,16 @@ impl Target {
     }
 
     /// Makes the texture, unless it has the right size already. Says whether it is new.
-    pub(crate) fn fit(&mut self, device: &mut Device, viewport: [u32; 2], limits: &Limits) -> Result<bool> {
-        let extent = self.extent(viewport);
-        let present = self.texture.and_then(|texture| device.state().resources().texture(texture));
-        if present.is_some_and(|present| present.extent == extent) {
+    pub(crate) fn fit(&mut self, device: &mut Device, viewport: [u32; 2], budget: &Budget) -> Result<bool> {
+        let descriptor = self.descriptor(viewport);
+        let present = self.texture().and_then(|texture| device.state().resources().texture(texture));
+        if present.is_some_and(|present| present.extent == descriptor.extent) {
             return Ok(false);
         }
-        self.bytes(viewport, limits)?;
+        let bytes = self.bytes(viewport, &budget.limits)?;
         self.destroy(device);
-        let levels = if self.has_mipmaps && !self.format.is_depth() { full_chain(extent) } else { 1 };
-        let descriptor = TextureDescriptor::new(self.kind, self.format, extent).as_target().with_levels(levels);
-        let texture = *self.texture.insert(device.create_texture(&descriptor)?);
+        let hold = budget.hold(bytes).map_err(refusal(format_args!("the target `{}` cannot be made", self.name)))?;
+        let texture = self.texture.insert((device.create_texture(&descriptor)?, hold)).0;
         if let Some(color) = self.first_color {
             let mut texel = vec![0; self.format.block_size()];
             self.format.encode(color, &mut texel);
@@ -109,6 +115,6 @@ impl Target {
     }
 
     pub(crate) fn destroy(&mut self, device: &mut Device) {
-        self.texture.take().inspect(|&texture| device.destroy_texture(texture));
+        self.texture.take().inspect(|made| device.destroy_texture(made.0));
     }
 }

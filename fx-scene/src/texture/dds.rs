@@ -1,9 +1,9 @@
 //! DirectDraw Surface files.
 
 use fx_ir::resource::{Channel, Encoding, TexelLayout, TextureFormat, TextureKind};
+use fx_runtime::TextureDescriptor;
 
 use super::{TextureData, full_chain, level_extent};
-use crate::Limits;
 use crate::asset::{AssetError, ByteReader};
 
 pub(super) const MAGIC: &[u8] = b"DDS ";
@@ -33,7 +33,11 @@ enum Storage<'a> {
     ChannelBlocks { channels: usize },
 }
 
-pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<TextureData, AssetError> {
+/// `admit` can refuse the texture before its texels are read.
+pub(super) fn read(
+    bytes: &[u8],
+    admit: impl FnOnce(TextureDescriptor) -> Result<(), AssetError>,
+) -> Result<TextureData, AssetError> {
     let mut reader = ByteReader::new(bytes);
     let [_magic, _size, _flags, height, width, _pitch, depth, levels] = reader.words()?;
     let _reserved = reader.words::<11>()?;
@@ -58,7 +62,7 @@ pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<TextureData, AssetEr
     };
 
     let extent = [width, height, if kind == TextureKind::Volume { depth.max(1) } else { 1 }];
-    TextureData::check(kind, storage.format(), extent, limits)?;
+    admit(TextureDescriptor::new(kind, storage.format(), extent))?;
     let stored_levels = levels.clamp(1, u32::BITS);
     let levels = stored_levels.min(full_chain(extent));
     let mut images = Vec::new();

@@ -4,14 +4,20 @@ mod convert;
 mod dds;
 mod device;
 mod picture;
+mod size;
 
 use std::path::Path;
 
-use fx_ir::resource::{CubeFace, TexelLayout, TextureFormat, TextureKind};
+use fx_ir::resource::{CubeFace, TextureFormat, TextureKind};
+use fx_runtime::TextureDescriptor;
 use glam::{UVec3, Vec3, Vec4};
 
+pub(crate) use size::{checked_size, fitted_extent, full_chain, kept_size};
+
 use crate::Limits;
-use crate::asset::{AssetError, AssetSource};
+use crate::asset::{AssetError, AssetSource, Files};
+use crate::budget::Steps;
+use size::level_extent;
 
 /// A 2D, cube or volume texture in memory, with its mipmaps.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,7 +35,8 @@ impl TextureData {
     /// # Errors
     /// If the file is missing, damaged, of an unknown format or past the limits.
     pub fn load(path: &Path, source: &dyn AssetSource, limits: &Limits) -> Result<Self, AssetError> {
-        Self::from_bytes(&source.read(path, limits.file_size)?, limits)
+        let steps = &Steps::of_loading(limits);
+        Self::decode(&Files { source, limits, steps }.read(path)?, limits, steps)
     }
 
     /// Reads a DDS, PNG, JPEG, BMP, TGA, GIF or HDR file, with just the mipmaps that it holds.
@@ -37,7 +44,16 @@ impl TextureData {
     /// # Errors
     /// If the file is damaged, of an unknown format or past the limits.
     pub fn from_bytes(bytes: &[u8], limits: &Limits) -> Result<Self, AssetError> {
-        if bytes.starts_with(dds::MAGIC) { dds::read(bytes, limits) } else { picture::read(bytes, limits) }
+        Self::decode(bytes, limits, &Steps::of_loading(limits))
+    }
+
+    pub(crate) fn decode(bytes: &[u8], limits: &Limits, steps: &Steps) -> Result<Self, AssetError> {
+        steps.spend(bytes.len(), 1)?;
+        let admit = |descriptor: TextureDescriptor| {
+            checked_size(&descriptor, limits)?;
+            steps.spend(size::decoding_steps(&descriptor), 1)
+        };
+        if bytes.starts_with(dds::MAGIC) { dds::read(bytes, admit) } else { picture::read(bytes, limits, admit) }
     }
 
     /// A texture of one level, whose texels `color` gives. It is told each texel's centre, from 0 to 1, or in a cube
@@ -101,6 +117,15 @@ impl TextureData {
             .then(|| &*self.images[(face * self.levels() + level) as usize])
     }
 
+    /// The first level as rows of RGBA bytes, clamped to 0 to 1. Faces and slices follow each other downward.
+    pub fn to_rgba8(&self) -> Vec<u8> {
+        let faces = self.images.iter().step_by(self.levels() as usize);
+        let mut faces = faces.map(|image| convert::to_rgba8(image, self.format, self.extent));
+        let mut bytes = faces.next().unwrap_or_default();
+        faces.for_each(|mut face| bytes.append(&mut face));
+        bytes
+    }
+
     /// The texture with a whole chain of mipmaps, as D3DX loads a file. The levels that it has are kept, and the
     /// rest are made with a box filter, for which a compressed texture is decompressed.
     #[must_use]
@@ -137,53 +162,18 @@ impl TextureData {
         Self { kind, format, extent, images: images.into_iter().map(shrink).collect() }
     }
 
-    fn decompressed(mut self) -> Self {
-        if let TexelLayout::Compressed(compression) = self.format.layout() {
+    pub(crate) fn decompressed(mut self) -> Self {
+        if self.format.is_compressed() {
             let levels = (0..self.levels()).cycle();
             for (image, level) in self.images.iter_mut().zip(levels) {
-                let extent = level_extent(self.extent, level);
-                *image = convert::decompress(image, compression, self.format.block_size(), extent);
+                *image = convert::to_rgba8(image, self.format, level_extent(self.extent, level));
             }
             self.format = TextureFormat::A8B8G8R8;
         }
         self
     }
 
-    /// The bytes in the first level of a texture like this, if it is well formed and within the limits.
-    pub(crate) fn check(
-        kind: TextureKind,
-        format: TextureFormat,
-        extent: [u32; 3],
-        limits: &Limits,
-    ) -> Result<usize, AssetError> {
-        let [width, height, depth] = extent;
-        if extent != fitted_extent(kind, extent) {
-            return Err(AssetError::damaged(format_args!("this texture cannot be {width} by {height} by {depth}")));
-        }
-        let longest = width.max(height).max(depth) as usize;
-        AssetError::check_limit(longest, limits.texture_extent as usize, "texels along an edge")?;
-        // Compressed texels may come to be decompressed.
-        let widest = if format.is_compressed() { TextureFormat::A8B8G8R8 } else { format };
-        let size = widest.image_size(extent).saturating_mul(kind.faces() as usize);
-        AssetError::check_limit(size, limits.texture_size, "bytes in a texture").map(|()| size)
+    pub(crate) fn descriptor(&self) -> TextureDescriptor {
+        TextureDescriptor::new(self.kind, self.format, self.extent).with_levels(self.levels())
     }
-}
-
-/// The nearest size that a texture of this kind can have.
-pub(crate) fn fitted_extent(kind: TextureKind, extent: [u32; 3]) -> [u32; 3] {
-    let [width, height, depth] = extent.map(|length| length.max(1));
-    match kind {
-        TextureKind::Flat => [width, height, 1],
-        TextureKind::Cube => [width, width, 1],
-        TextureKind::Volume => [width, height, depth],
-    }
-}
-
-/// How many levels it takes to reach one texel.
-pub(crate) fn full_chain(extent: [u32; 3]) -> u32 {
-    extent.into_iter().fold(1, u32::max).ilog2() + 1
-}
-
-fn level_extent(extent: [u32; 3], level: u32) -> [u32; 3] {
-    extent.map(|length| (length >> level).max(1))
 }

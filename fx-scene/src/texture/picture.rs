@@ -3,13 +3,19 @@
 use std::io::Cursor;
 
 use fx_ir::resource::{TextureFormat, TextureKind};
+use fx_runtime::TextureDescriptor;
 use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
 use super::TextureData;
 use crate::Limits;
 use crate::asset::AssetError;
 
-pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<TextureData, AssetError> {
+/// `admit` can refuse the picture before it is decoded.
+pub(super) fn read(
+    bytes: &[u8],
+    limits: &Limits,
+    admit: impl FnOnce(TextureDescriptor) -> Result<(), AssetError>,
+) -> Result<TextureData, AssetError> {
     // TGA alone has no signature.
     let known = image::guess_format(bytes).ok();
     let explain = |error| match (known, error) {
@@ -31,12 +37,21 @@ pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<TextureData, AssetEr
     };
     let (width, height) = decoder.dimensions();
     let extent = [width, height, 1];
-    TextureData::check(TextureKind::Flat, format, extent, limits)?;
+    admit(TextureDescriptor::flat(format, width, height))?;
     let picture = DynamicImage::from_decoder(decoder).map_err(explain)?;
     let image = match format {
         TextureFormat::A32B32G32R32F => picture.into_rgba32f().iter().flat_map(|value| value.to_le_bytes()).collect(),
         TextureFormat::A16B16G16R16 => picture.into_rgba16().iter().flat_map(|value| value.to_le_bytes()).collect(),
-        _ => picture.into_rgba8().into_raw(),
+        _ => into_rgba8(picture),
     };
     Ok(TextureData { kind: TextureKind::Flat, format, extent, images: vec![image] })
+}
+
+fn into_rgba8(picture: DynamicImage) -> Vec<u8> {
+    let texels: Vec<[u8; 4]> = match picture {
+        // The library would take grey through floats.
+        DynamicImage::ImageLuma8(greys) => greys.iter().map(|&grey| [grey, grey, grey, u8::MAX]).collect(),
+        other => return other.into_rgba8().into_raw(),
+    };
+    texels.into_flattened()
 }

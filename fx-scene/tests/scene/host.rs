@@ -4,7 +4,7 @@ use fx_ir::resource::TextureFormat;
 use fx_ir::state::State;
 use fx_runtime::state::Rectangle;
 use fx_runtime::{Device, Effect, Targets, TextureDescriptor, TextureHandle};
-use fx_scene::{Assets, Frame, Geometry, Host, HostedEffect, Painter, Result, TextureData};
+use fx_scene::{Assets, BindKey, Error, Frame, Geometry, Host, HostedEffect, Painter, Result, TextureData};
 
 use crate::rig::{self, BLACK, GREEN, Picture, RED};
 
@@ -27,7 +27,7 @@ impl Host for Diary {
     }
 
     fn draw_beneath(&mut self, _: &mut Device) -> Result<()> {
-        Err(fx_runtime::Error::InvalidCall("the game has failed".into()).into())
+        Err(Error::Host("the game has failed".into()))
     }
 
     fn hint(&mut self, word: &str) {
@@ -81,4 +81,19 @@ fn a_sprite_effect_filters_a_picture_texel_for_texel() {
     let picture = picture.upload(&mut device).unwrap();
     effect.filter(&mut device, &Frame::new([4, 1]), picture).unwrap();
     assert_eq!(Picture::of(&mut device, screen).pixels, [GREEN, RED, BLACK, GREEN]);
+}
+
+#[test]
+fn a_successor_keeps_the_host_s_last_word_on_each_parameter() {
+    let source = "float Left : TIME, Rebound : TIME; float2 Pair[2]; technique {}";
+    let (mut device, mut effect, _) = hosted(source);
+    effect.unbind("Left").unwrap();
+    for (name, values) in [("Rebound", &[1.0][..]), ("Pair[1]", &[2.0]), ("Pair", &[3.0; 4]), ("Pair[0]", &[4.0])] {
+        effect.set_value(name, &rig::numbers(values)).unwrap();
+    }
+    effect.bind(BindKey::Name("Rebound".into()), |_, _| 5.0_f32);
+    let next = Effect::new(rig::compile(source).unwrap()).unwrap();
+    let next = effect.successor(&mut device, next, &mut Assets::default()).unwrap();
+    assert_eq!((next.is_bound("Left"), next.is_bound("Rebound")), (false, true));
+    assert_eq!(next.numbers("Pair"), [4.0, 4.0, 3.0, 3.0]);
 }

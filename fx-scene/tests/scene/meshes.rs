@@ -75,11 +75,11 @@ pub(crate) fn load_within(name: &str, bytes: &[u8], limits: &Limits) -> Result<M
     MeshData::load(Path::new(name), &in_memory(&[(name, bytes)]), limits)
 }
 
-fn load(name: &str, bytes: impl AsRef<[u8]>) -> Result<MeshData, AssetError> {
+pub(crate) fn load(name: &str, bytes: impl AsRef<[u8]>) -> Result<MeshData, AssetError> {
     load_within(name, bytes.as_ref(), &Limits::default())
 }
 
-fn values(mesh: &MeshData, semantic: &str) -> Vec<Vec3> {
+pub(crate) fn values(mesh: &MeshData, semantic: &str) -> Vec<Vec3> {
     mesh.values(Semantic::parse(semantic).unwrap()).unwrap().iter().map(|value| value.truncate()).collect()
 }
 
@@ -173,6 +173,8 @@ fn faults_are_named() {
             "past the limit of 128 nested frames",
         ),
         ("a.x", b"xof 0303txt 0032".to_vec(), "it holds no triangles"),
+        ("a.x", TEXT_X.replace("3;3,2,4", "3;3,2,-1").into_bytes(), "a face uses vertex 4294967295 of 5"),
+        ("a.x", b"Mesh {}".to_vec(), "it does not start with `xof `"),
         ("a.x", binary_x()[..50].to_vec(), "it ends within"),
         ("a.glb", glb(r#"[{"children": [0]}]"#), "past the limit of 128 nested nodes"),
         ("a.glb", glb(r#"[{"mesh": 1}]"#), "nodes[0].mesh"),
@@ -181,18 +183,6 @@ fn faults_are_named() {
         let error = load(name, bytes).unwrap_err().to_string();
         assert!(error.contains(message), "{error}");
     }
-}
-
-#[test]
-fn limits_hold_for_every_format() {
-    let mut limits = Limits::default();
-    limits.vertices = 2;
-    for (name, bytes) in [("a.x", binary_x()), ("a.obj", OBJ.into()), ("a.glb", glb(r#"[{"mesh": 0}]"#))] {
-        assert_eq!(load_within(name, &bytes, &limits).unwrap_err().to_string(), "it is past the limit of 2 vertices");
-    }
-    limits.file_size = 3000;
-    let error = load_within("a.x", &compressed_x(&[0; 4000]), &limits).unwrap_err();
-    assert_eq!(error.to_string(), "it is past the limit of 3000 bytes after decompression");
 }
 
 #[test]

@@ -83,6 +83,9 @@ fn ordinary_pictures_are_known_by_their_contents() {
         assert_eq!((texture.extent(), &texture.to_rgba8()[..4]), ([3, 2, 1], &[128, 128, 128, 255][..]), "{format:?}");
     }
     let mut file = std::io::Cursor::new(Vec::new());
+    image::GrayImage::from_pixel(1, 1, [7].into()).write_to(&mut file, ImageFormat::Png).unwrap();
+    assert_eq!(read(file.get_ref()).unwrap().to_rgba8(), [7, 7, 7, 255]);
+    let mut file = std::io::Cursor::new(Vec::new());
     Rgb32FImage::from_pixel(1, 1, Rgb([8.0; 3])).write_to(&mut file, ImageFormat::Hdr).unwrap();
     assert_eq!(read(file.get_ref()).unwrap().image(0, 0).unwrap()[..4], 8_f32.to_le_bytes());
 }

@@ -104,3 +104,10 @@ fn nothing_is_left_on_the_device() {
     let resources = |device: &Device| format!("{:?}", device.state().resources());
     assert!(!resources(&rig.device).contains("Descriptor"), "{}", resources(&rig.device));
 }
+
+#[test]
+fn a_material_has_no_target_for_a_filter_s_input() {
+    let mut rig = Rig::effect(r#"technique T { MESH(A, "", Paint(1), ) }"#);
+    rig.frame(0.0);
+    assert_eq!(rig.scene.targets().iter().map(|target| &*target.0).collect::<Vec<_>>(), ["output", "output depth"]);
+}

@@ -48,6 +48,7 @@ fn errors_name_the_line_and_the_field() {
             "passes[0].targets[1]",
             "one size",
         ),
+        (r#"targets: { "A": (), "A": () }"#, "targets.A", "this name is given twice"),
         ("passes: [Post()]", "passes[0]", "missing field named `effect`"),
     ] {
         let report = refusal(&format!("( // Größe\nversion: 1,\n{fields},\n)"));
@@ -67,9 +68,7 @@ fn the_version_is_needed_and_is_looked_at_first() {
 }
 
 #[test]
-fn deep_and_long_files_are_refused() {
+fn deep_files_are_refused() {
     let deep = format!(r#"(version: 1, objects: [(values: {{ "Tint": {} }})])"#, "[".repeat(100_000));
     assert!(refusal(&deep).message.contains("recursion limit"));
-    let long = format!("(version: 1, objects: [{}])", "(),".repeat(4097));
-    assert_eq!(refusal(&long).message, "in `objects`: there are more than the limit of 4096");
 }

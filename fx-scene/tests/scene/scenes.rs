@@ -117,3 +117,19 @@ fn missing_meshes_and_textures_only_give_warnings() {
         "{lines:?}"
     );
 }
+
+#[test]
+fn a_frame_leaves_the_device_as_it_was() {
+    let mut rig =
+        open("objects: [(mesh: \"quad\", color: 0.5, position: 1)], lights: [(), (), (), (), (), (), (), (), ()]");
+    let states = |rig: &Rig| format!("{:?}", rig.device.capture(&fx_runtime::StateSet::all()));
+    let before = states(&rig);
+    let output = rig.scene.render(&mut rig.device, [4, 4], 0.0).unwrap();
+    assert!(states(&rig) == before);
+
+    rig.device.set_targets(fx_runtime::Targets::new(output)).unwrap();
+    rig.device.set_viewport(fx_runtime::state::Rectangle { x: 1, y: 1, width: 2, height: 2 });
+    let before = states(&rig);
+    rig.scene.render(&mut rig.device, [4, 4], 0.0).unwrap();
+    assert!(states(&rig) == before);
+}

@@ -83,14 +83,6 @@ fn loops_nest_only_so_deep() {
 }
 
 #[test]
-fn post_effects_that_each_draw_the_scene_twice_are_cut_off() {
-    let twice = r#"POST technique T < string Script = "ScriptExternal=color; ScriptExternal=color"; > {}"#;
-    let scene = format!("(version: 1, passes: [{}])", r#"Post(effect: "a.fx"),"#.repeat(100));
-    let refusal = report(Rig::open(&[("a.ron", &scene), ("a.fx", twice)]).try_frame([1, 1], 0.0));
-    assert_eq!(refusal.message, "the post effects draw what is beneath them too many times");
-}
-
-#[test]
 fn targets_past_the_limits_are_refused() {
     let source = |size: &str| {
         format!(

@@ -1,5 +1,6 @@
 //! Where an effect's textures come from.
 
+use fx_runtime::TextureHandle;
 use fx_scene::Value;
 
 use crate::rig::{BLUE, GREEN, RED, Rig, png, report};
@@ -94,4 +95,40 @@ fn no_warning_for_a_texture_that_is_unused_or_that_the_host_sets() {
     let mut rig = Rig::effect_with(&showing("texture Unused, Map;", "Map", "tex2D($, at)"), "a.png", &png(&[GREEN]));
     rig.scene.set_value(&mut rig.device, "Map", &Value::Text("a.png".into())).unwrap();
     assert_eq!((rig.color(), &*rig.messages()), (GREEN, ""));
+}
+
+#[test]
+fn texture_value_holds_the_texels_that_a_run_begins_with() {
+    let mut rig = Rig::effect_with(
+        r#"SCENE texture Map < string ResourceName = "a.png"; >; TARGET(Canvas, int Width = 1;)
+        float4 Texels[3] : TEXTUREVALUE < string TextureName = "Map"; >;
+        float4 Last[1][1] : TEXTUREVALUE < string TextureName = "Canvas"; >;
+        float4 Lost[1] : TEXTUREVALUE < string TextureName = "Gone"; >;
+        technique T { QUAD(A, "RenderColorTarget0=Canvas;", Paint(Green), )
+            QUAD(B, "RenderColorTarget0=;", Paint(Last[0][0] + Texels[1] + Texels[2]), ) }"#,
+        "a.png",
+        &png(&[RED, BLUE]),
+    );
+    assert_eq!([rig.color(), rig.color()], [BLUE, [0, 255, 255]]);
+    assert_eq!(rig.messages(), "`Lost` is not filled, since its `TextureName` names no texture\n");
+}
+
+#[test]
+fn instances_have_one_texture_from_a_function_that_reads_no_parameter() {
+    let effect = showing(
+        r#"float4 Fill() : COLOR { return Green; } texture Map < string Function = "Fill"; >;"#,
+        "Map",
+        "tex2D($, at)",
+    );
+    let scene = r#"(version: 1, passes: [Quad(effect: "a.fx"), Quad(effect: "a.fx")])"#;
+    let mut rig = Rig::open(&[("a.ron", scene), ("a.fx", &effect)]);
+    assert_eq!(rig.color(), GREEN);
+    let map = |index: usize| rig.scene.effects()[index].effect().get::<Option<TextureHandle>>("Map").unwrap().unwrap();
+    let texture = map(0);
+    assert_eq!(map(1), texture);
+
+    rig.scene.effects_mut()[0].unbind("Map").unwrap();
+    assert_eq!(rig.color(), GREEN);
+    rig.scene.destroy(&mut rig.device);
+    assert!(rig.device.state().resources().texture(texture).is_none());
 }

@@ -8,14 +8,14 @@ use glam::{Vec3, Vec4};
 use super::tree::{Fields, Object, Tree};
 use crate::asset::AssetError;
 use crate::mesh::{
-    Attribute, COLOR, MOST_ATTRIBUTES, Material, MeshData, MeshFile, NORMAL, POSITION, Subset, TEXCOORD, float_type,
+    Attribute, COLOR, MOST_ATTRIBUTES, Material, MeshData, MeshFile, NORMAL, POSITION, TEXCOORD, float_type,
 };
 
 pub(super) fn read(object: &Object, tree: &Tree, file: MeshFile) -> Result<MeshData, AssetError> {
     let mut fields = object.fields();
     let positions = fields.array::<3>()?;
     let count = positions.len();
-    AssetError::check_limit(count, file.limits.vertices, "vertices")?;
+    AssetError::check_limit(count, file.limits().vertices, "vertices")?;
     let faces = Faces::read(&mut fields, file)?;
 
     let mut attributes = vec![Attribute::floats(POSITION, narrow(positions))];
@@ -63,11 +63,11 @@ impl Faces {
             let corners = fields.array::<1>()?.as_flattened();
             AssetError::check_limit(
                 faces.triangles.len() + corners.len().saturating_sub(2),
-                file.limits.triangles,
+                file.limits().triangles,
                 "triangles",
             )?;
             for edge in corners.windows(2).skip(1) {
-                faces.triangles.push([corners[0], edge[0], edge[1]].map(|index| index as u32));
+                faces.triangles.push([corners[0], edge[0], edge[1]].map(|index| index as i64 as u32));
                 faces.owners.push(face);
             }
         }
@@ -153,7 +153,7 @@ fn add_normals(mesh: &mut MeshData, object: &Object, file: MeshFile) -> Result<(
         let normal = *normals.get(index as usize).ok_or_else(|| object.fault("names a normal that does not exist"))?;
         let vertex = *corner as usize;
         if *chosen[vertex].get_or_insert(normal) != normal {
-            AssetError::check_limit(chosen.len(), file.limits.vertices, "vertices")?;
+            AssetError::check_limit(chosen.len(), file.limits().vertices, "vertices")?;
             *corner = *copies.entry((vertex, normal.map(f32::to_bits))).or_insert_with(|| {
                 mesh.attributes.iter_mut().for_each(|attribute| attribute.values.push(attribute.values[vertex]));
                 chosen.push(Some(normal));
@@ -178,31 +178,20 @@ fn sort_by_material(
     let materials: Vec<_> = tree.children(list).filter(|child| child.is("Material")).collect();
     // The last choice stands for any faces after it.
     let choice = |&face: &u32| choices.get(face as usize).or(choices.last()).map_or(0, |&index| index as usize);
-    let mut sorted: Vec<_> = owners.iter().map(choice).zip(mesh.triangles.drain(..)).collect();
-    sorted.sort_by_key(|entry| entry.0);
-
-    mesh.subsets.clear();
-    for run in sorted.chunk_by(|left, right| left.0 == right.0) {
-        let start = mesh.triangles.len() as u32;
-        mesh.triangles.extend(run.iter().map(|entry| entry.1));
-        let material = materials.get(run[0].0).map(|object| material(object, tree, file)).transpose()?;
-        AssetError::check_limit(mesh.subsets.len(), file.limits.mesh_parts, "subsets")?;
-        mesh.subsets.push(Subset { triangles: start..mesh.triangles.len() as u32, material });
-    }
-    Ok(())
+    mesh.sort_by_material(owners.iter().map(choice), file, |index| {
+        materials.get(index).map(|object| material(object, tree, file)).transpose()
+    })
 }
 
 fn material(object: &Object, tree: &Tree, file: MeshFile) -> Result<Material, AssetError> {
-    /// No path is longer, and a reference could repeat a long string without bound.
-    const LONGEST_NAME: usize = 1024;
     let mut fields = object.fields();
-    let name = tree.children(object).take(16).find(|child| child.is("TextureFilename")).and_then(|it| it.first_string);
-    let name = name.filter(|name| name.len() <= LONGEST_NAME).map(String::from_utf8_lossy);
+    // Any number of subsets can refer to one material, so the search is kept short.
+    let name = tree.children(object).take(16).find(|child| child.is("TextureFilename")).and_then(Object::text);
     Ok(Material {
         diffuse: Vec4::from(fields.floats::<4>()?),
         power: fields.floats::<1>()?[0],
         specular: Vec3::from(fields.floats::<3>()?),
         emissive: Vec3::from(fields.floats::<3>()?),
-        texture: name.and_then(|name| file.texture(name.trim_end_matches('\0'))),
+        texture: file.texture(&name.unwrap_or_default())?,
     })
 }

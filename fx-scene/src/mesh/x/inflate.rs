@@ -4,10 +4,10 @@ use miniz_oxide::inflate::TINFLStatus;
 use miniz_oxide::inflate::core::inflate_flags::TINFL_FLAG_USING_NON_WRAPPING_OUTPUT_BUF;
 use miniz_oxide::inflate::core::{DecompressorOxide, decompress};
 
-use crate::Limits;
 use crate::asset::{AssetError, ByteReader};
+use crate::mesh::MeshFile;
 
-pub(super) fn inflate(mut reader: ByteReader, limits: &Limits) -> Result<Vec<u8>, AssetError> {
+pub(super) fn inflate(mut reader: ByteReader, file: MeshFile) -> Result<Vec<u8>, AssetError> {
     let _whole_size = reader.u32()?;
     let mut output = Vec::new();
     let mut state = Box::<DecompressorOxide>::default();
@@ -17,7 +17,8 @@ pub(super) fn inflate(mut reader: ByteReader, limits: &Limits) -> Result<Vec<u8>
         let (size, packed_size) = (usize::from(reader.u16()?), usize::from(reader.u16()?));
         let block = reader.take(packed_size)?.strip_prefix(b"CK").ok_or_else(damaged)?;
         let start = output.len();
-        AssetError::check_limit(start + size, limits.file_size, "bytes after decompression")?;
+        AssetError::check_limit(start + size, file.limits().file_size, "bytes after decompression")?;
+        file.count_bytes(size)?;
         output.resize(start + size, 0);
         state.init();
         let (status, _, written) =

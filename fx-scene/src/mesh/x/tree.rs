@@ -1,48 +1,46 @@
 //! The objects of a `.x` file, as bare lists of numbers and strings. Templates are skipped, since the layouts of
 //! those that matter are fixed.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
 
 use super::tokens::{Token, Tokens};
-use crate::Limits;
 use crate::asset::AssetError;
+use crate::mesh::MeshFile;
 
 pub(super) struct Tree<'a> {
     /// The first stands for the file.
     objects: Vec<Object<'a>>,
-    by_name: HashMap<&'a [u8], usize>,
 }
 
 #[derive(Default)]
 pub(super) struct Object<'a> {
     template: &'a [u8],
-    pub(super) name: &'a [u8],
+    name: &'a [u8],
     numbers: Vec<f64>,
-    pub(super) first_string: Option<&'a [u8]>,
-    pub(super) children: Vec<Child<'a>>,
+    first_string: Option<&'a [u8]>,
+    /// Those that it holds or refers to.
+    children: Vec<usize>,
+    /// Whether a frame refers to its name.
+    is_placed: bool,
 }
 
-pub(super) enum Child<'a> {
+enum Child<'a> {
     Inline(usize),
     Reference(&'a [u8]),
 }
 
-impl<'a> Child<'a> {
-    pub(super) fn reference(&self) -> Option<&'a [u8]> {
-        match self {
-            Self::Inline(_) => None,
-            Self::Reference(name) => Some(name),
-        }
-    }
-}
+/// A number of one digit takes far more memory than its text.
+const STEPS_FOR_A_NUMBER: usize = 8;
 
 impl<'a> Tree<'a> {
-    pub(super) fn parse(mut tokens: impl Tokens<'a>, limits: &Limits) -> Result<Self, AssetError> {
-        let mut tree = Self { objects: vec![Object::default()], by_name: HashMap::new() };
-        let (mut current, mut enclosing, mut parts) = (0, Vec::new(), 0);
+    pub(super) fn parse(mut tokens: impl Tokens<'a>, file: MeshFile) -> Result<Self, AssetError> {
+        let mut tree = Self { objects: vec![Object::default()] };
+        let (mut current, mut enclosing, mut links) = (0, Vec::new(), Vec::new());
         while let Some(token) = tokens.next()? {
             let child = match token {
                 Token::Number(value, _) => {
+                    file.files.steps.spend(1, STEPS_FOR_A_NUMBER)?;
                     tree.objects[current].numbers.push(value);
                     continue;
                 }
@@ -65,39 +63,50 @@ impl<'a> Tree<'a> {
                 },
                 Token::Name(template) => {
                     let name = name_before(Token::Open, &mut tokens)?;
-                    tree.by_name.entry(name).or_insert(tree.objects.len());
                     tree.objects.push(Object { template, name, ..Object::default() });
                     Child::Inline(tree.objects.len() - 1)
                 }
             };
-            parts += 1;
-            AssetError::check_limit(parts, limits.mesh_parts, "objects")?;
             let parent = current;
             if let Child::Inline(index) = child {
                 enclosing.push(std::mem::replace(&mut current, index));
             }
-            tree.objects[parent].children.push(child);
+            links.push((parent, child));
+            AssetError::check_limit(links.len(), file.limits().mesh_parts, "objects")?;
         }
-        match current {
-            0 => Ok(tree),
-            _ => Err(tree.objects[current].fault("is not closed")),
+        if current != 0 {
+            return Err(tree.objects[current].fault("is not closed"));
         }
+        tree.link(links);
+        Ok(tree)
     }
 
-    pub(super) fn root(&self) -> &Object<'a> {
-        &self.objects[0]
+    /// Gives each parent its children. A reference is to the first object of its name, and with none is dropped.
+    fn link(&mut self, links: Vec<(usize, Child<'a>)>) {
+        let by_name: HashMap<_, _> =
+            self.objects.iter().enumerate().rev().map(|(index, it)| (it.name, index)).collect();
+        let mut placed = HashSet::new();
+        for (parent, child) in links {
+            let parent = &mut self.objects[parent];
+            match child {
+                Child::Inline(index) => parent.children.push(index),
+                Child::Reference(name) => {
+                    parent.children.extend(by_name.get(name));
+                    placed.extend(parent.is("Frame").then_some(name));
+                }
+            }
+        }
+        self.objects.iter_mut().for_each(|object| object.is_placed = placed.contains(object.name));
     }
 
-    pub(super) fn objects(&self) -> impl Iterator<Item = &Object<'a>> {
-        self.objects.iter()
+    /// The objects at the top. One that a frame refers to is drawn where the frame puts it, and not at the origin too.
+    pub(super) fn roots(&self) -> impl Iterator<Item = &Object<'a>> {
+        self.children(&self.objects[0]).filter(|object| !object.is_placed)
     }
 
     /// The objects that `parent` holds or refers to.
-    pub(super) fn children(&self, parent: &Object) -> impl Iterator<Item = &Object<'a>> {
-        parent.children.iter().filter_map(|child| match child {
-            Child::Inline(index) => Some(&self.objects[*index]),
-            Child::Reference(name) => self.by_name.get(*name).map(|&index| &self.objects[index]),
-        })
+    pub(super) fn children(&self, parent: &Object) -> impl ExactSizeIterator<Item = &Object<'a>> {
+        parent.children.iter().map(|&index| &self.objects[index])
     }
 
     pub(super) fn child(&self, parent: &Object, template: &str) -> Option<&Object<'a>> {
@@ -120,6 +129,12 @@ fn name_before<'a>(brace: Token, tokens: &mut impl Tokens<'a>) -> Result<&'a [u8
 impl Object<'_> {
     pub(super) fn is(&self, template: &str) -> bool {
         self.template.eq_ignore_ascii_case(template.as_bytes())
+    }
+
+    /// Its first string. A binary file does not say what encoding that is in.
+    pub(super) fn text(&self) -> Option<Cow<'_, str>> {
+        let bytes = self.first_string?.split(|&byte| byte == 0).next()?;
+        Some(fx_parser::decode(bytes, None))
     }
 
     /// A measure of the work of reading it.

@@ -1,5 +1,7 @@
 //! glTF 2.0 files, as JSON or binary.
 
+mod uri;
+
 use std::sync::Arc;
 
 use fx_ir::resource::{Semantic, Usage};
@@ -11,31 +13,32 @@ use gltf::{Accessor, Document, Node, Primitive, buffer, image};
 
 use super::{Attribute, COLOR, Material, MaterialTexture, MeshData, MeshFile, NORMAL, POSITION, float_type};
 use crate::asset::{AssetError, ByteReader};
+use uri::{embedded, unescape};
 
 pub(super) const MAGIC: &[u8] = b"glTF";
 
-pub(super) fn read(bytes: &[u8], file: MeshFile) -> Result<MeshData, AssetError> {
-    let (json, mut blob) = if bytes.starts_with(MAGIC) { split_binary(bytes)? } else { (bytes, None) };
+/// A binary file is a header, a chunk of JSON, and perhaps a chunk of data.
+pub(super) fn read_binary(bytes: &[u8], file: MeshFile) -> Result<MeshData, AssetError> {
+    let mut reader = ByteReader::new(bytes);
+    let _header = reader.words::<3>()?;
+    let mut chunk = || reader.words().and_then(|[length, _kind]| reader.take(length as usize));
+    read(chunk()?, chunk().ok(), file)
+}
+
+pub(super) fn read(json: &[u8], mut blob: Option<&[u8]>, file: MeshFile) -> Result<MeshData, AssetError> {
+    check_size(json, file)?;
     let document = document(json)?;
-    let mut reader = Reader { file, buffers: Vec::new(), textures: Vec::new(), whole: MeshData::default(), nodes: 0 };
-    let mut size = 0;
+    let mut reader = Reader { file, buffers: Vec::new(), textures: Vec::new(), whole: MeshData::default(), parts: 0 };
     for buffer in document.buffers() {
-        let bytes = match buffer.source() {
+        reader.buffers.push(match buffer.source() {
             buffer::Source::Bin => blob.take().ok_or_else(|| AssetError::damaged("a buffer has no data"))?.to_vec(),
             buffer::Source::Uri(uri) => embedded(uri).map_or_else(|| file.read_beside(&unescape(uri)), Ok)?,
-        };
-        size += bytes.len();
-        AssetError::check_limit(size, file.limits.file_size, "bytes in buffers")?;
-        reader.buffers.push(bytes);
+        });
     }
     for image in &document.as_json().images {
         let view = image.buffer_view.and_then(|index| document.views().nth(index.value()));
-        let texture = reader.texture(view.as_ref(), image.uri.as_deref())?;
-        if let Some(MaterialTexture::Embedded(bytes)) = &texture {
-            size += bytes.len();
-            AssetError::check_limit(size / 2, file.limits.file_size, "bytes in pictures")?;
-        }
-        reader.textures.push(texture);
+        file.files.steps.spend(view.as_ref().map_or(0, buffer::View::length), 1)?;
+        reader.textures.push(reader.texture(view.as_ref(), image.uri.as_deref())?);
     }
     match document.default_scene().or_else(|| document.scenes().next()) {
         Some(scene) => scene.nodes().try_for_each(|node| reader.node(&node, Mat4::IDENTITY, 0))?,
@@ -44,12 +47,12 @@ pub(super) fn read(bytes: &[u8], file: MeshFile) -> Result<MeshData, AssetError>
     Ok(reader.whole)
 }
 
-/// The JSON chunk of a binary file, and its data chunk.
-fn split_binary(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>), AssetError> {
-    let mut reader = ByteReader::new(bytes);
-    let _header = reader.words::<3>()?;
-    let mut chunk = || reader.words().and_then(|[length, _kind]| reader.take(length as usize));
-    Ok((chunk()?, chunk().ok()))
+/// The library makes hundreds of bytes of an empty object, and has no limits of its own.
+fn check_size(json: &[u8], file: MeshFile) -> Result<(), AssetError> {
+    const STEPS_FOR_A_VALUE: usize = 128;
+    let count = |mark: u8| json.iter().filter(|&&byte| byte == mark).count();
+    AssetError::check_limit(count(b'{'), file.limits().mesh_parts, "objects")?;
+    file.files.steps.spend(count(b'[') + count(b','), STEPS_FOR_A_VALUE)
 }
 
 fn document(json: &[u8]) -> Result<Document, AssetError> {
@@ -82,21 +85,22 @@ struct Reader<'a> {
     /// For each of the file's images.
     textures: Vec<Option<MaterialTexture>>,
     whole: MeshData,
-    nodes: usize,
+    /// The nodes and primitives so far. One that has two parents counts twice.
+    parts: usize,
 }
 
 impl Reader<'_> {
     fn node(&mut self, node: &Node, parent: Mat4, depth: usize) -> Result<(), AssetError> {
         self.count_part()?;
-        AssetError::check_limit(depth, self.file.limits.nesting, "nested nodes")?;
+        AssetError::check_limit(depth, self.file.limits().nesting, "nested nodes")?;
         let matrix = parent * Mat4::from_cols_array_2d(&node.transform().matrix());
         node.mesh().map_or(Ok(()), |mesh| self.mesh(&mesh, matrix))?;
         node.children().try_for_each(|child| self.node(&child, matrix, depth + 1))
     }
 
     fn count_part(&mut self) -> Result<(), AssetError> {
-        self.nodes += 1;
-        AssetError::check_limit(self.nodes, self.file.limits.mesh_parts, "nodes and primitives")
+        self.parts += 1;
+        AssetError::check_limit(self.parts, self.file.limits().mesh_parts, "nodes and primitives")
     }
 
     fn mesh(&mut self, mesh: &gltf::Mesh, matrix: Mat4) -> Result<(), AssetError> {
@@ -104,7 +108,7 @@ impl Reader<'_> {
             self.count_part()?;
             if let Some(mut part) = self.primitive(&primitive)? {
                 part.convert_right_handed(matrix);
-                self.whole.append(part, self.file.limits)?;
+                self.whole.append(part, self.file)?;
             }
         }
         Ok(())
@@ -129,7 +133,7 @@ impl Reader<'_> {
         let mut attributes = Vec::new();
         for (name, semantic) in known.into_iter().chain(texture_sets) {
             let Some(accessor) = primitive.get(&name) else { continue };
-            AssetError::check_limit(accessor.count(), self.file.limits.vertices, "vertices")?;
+            AssetError::check_limit(accessor.count(), self.file.limits().vertices, "vertices")?;
             let values = self.values(&accessor)?.map(|value| Vec4::from(value.map(|number| number as f32))).collect();
             attributes.push(Attribute {
                 semantic,
@@ -139,7 +143,7 @@ impl Reader<'_> {
         }
         let indices: Vec<u32> = match primitive.indices() {
             Some(accessor) => {
-                AssetError::check_limit(accessor.count() / 3, self.file.limits.triangles, "triangles")?;
+                AssetError::check_limit(accessor.count() / 3, self.file.limits().triangles, "triangles")?;
                 self.values(&accessor)?.map(|[index, ..]| index as u32).collect()
             }
             None => (0..attributes.first().map_or(0, |positions| positions.values.len() as u32)).collect(),
@@ -191,9 +195,10 @@ impl Reader<'_> {
     fn texture(&self, view: Option<&buffer::View>, uri: Option<&str>) -> Result<Option<MaterialTexture>, AssetError> {
         Ok(match (view, uri) {
             (Some(view), _) => Some(MaterialTexture::Embedded(Arc::from(self.view(view)?))),
-            (None, Some(uri)) => embedded(uri)
-                .map(|bytes| MaterialTexture::Embedded(bytes.into()))
-                .or_else(|| self.file.texture(&unescape(uri))),
+            (None, Some(uri)) => match embedded(uri) {
+                Some(bytes) => Some(MaterialTexture::Embedded(bytes.into())),
+                None => self.file.texture(&unescape(uri))?,
+            },
             (None, None) => None,
         })
     }
@@ -210,39 +215,4 @@ fn decode(kind: DataType, bytes: &[u8], normalized: bool) -> f64 {
         DataType::F32 => return f64::from(f32::from_bits(bits)),
     };
     if normalized { (number / greatest).max(-1.0) } else { number }
-}
-
-/// The bytes of a `data:` URI in base 64.
-fn embedded(uri: &str) -> Option<Vec<u8>> {
-    let (_, digits) = uri.strip_prefix("data:")?.split_once(";base64,")?;
-    let sextets = digits.bytes().filter_map(|digit| match digit {
-        b'A'..=b'Z' => Some(digit - b'A'),
-        b'a'..=b'z' => Some(digit - b'a' + 26),
-        b'0'..=b'9' => Some(digit - b'0' + 52),
-        b'+' => Some(62),
-        b'/' => Some(63),
-        _ => None,
-    });
-    let (mut bits, mut count, mut bytes) = (0_u32, 0, Vec::new());
-    for sextet in sextets {
-        (bits, count) = (bits << 6 | u32::from(sextet), count + 6);
-        if count >= 8 {
-            count -= 8;
-            bytes.push((bits >> count) as u8);
-        }
-    }
-    Some(bytes)
-}
-
-/// A URI with its `%20` escapes undone.
-fn unescape(uri: &str) -> String {
-    let mut pieces = uri.split('%');
-    let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
-    for piece in pieces {
-        let escape = piece.split_at_checked(2).and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest)));
-        let (byte, rest) = escape.unwrap_or((b'%', piece));
-        bytes.push(byte);
-        bytes.extend(rest.bytes());
-    }
-    String::from_utf8_lossy(&bytes).into_owned()
 }
