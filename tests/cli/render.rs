@@ -1,4 +1,4 @@
-//! `fxkit render`.
+//! `fxkit render` and `fxkit draw`.
 
 use std::fs;
 use std::path::PathBuf;
@@ -163,9 +163,53 @@ fn a_fault_leaves_the_old_picture() {
 #[test]
 fn a_wrong_call_is_told_from_a_fault() {
     let folder = Folder::new();
-    for arguments in
-        ["-o a.tiff", "-o a.png --size 0x4", "-o a.png --frames 0", "-o a.png --set Ink", "-o a.png --time nan"]
-    {
+    for arguments in [
+        "-o a.tiff",
+        "-o a.png --size 0x4",
+        "-o a.png --frames 0",
+        "-o a.png --set Ink",
+        "-o a.png --time nan",
+        "-o a.gif --frames 1000",
+    ] {
         assert_eq!(folder.render(&format!("ball.fx {arguments}")).status, Some(2), "{arguments}");
     }
+}
+
+#[test]
+fn names_stay_text_in_messages_and_in_files() {
+    let folder = Folder::new();
+    let name = "../\u{1b}]0;x\u{7}";
+    let effect = format!(r#"string XFile = "{name}.x"; technique < string Script = "{name}"; > {{}}"#);
+    folder.write("a.fx", &effect);
+    folder.write("a.ron", &format!(r#"(version: 1, objects: [(mesh: "{name}.x", values: {{ "{name}": 1 }})])"#));
+    for file in ["a.fx", "a.ron"] {
+        // Without colour, escapes are stripped on the way out.
+        let mut command = command();
+        command.current_dir(&folder.0).env_remove("NO_COLOR").env("CLICOLOR_FORCE", "1");
+        let run = Run::of(command.args(["render", "--backend", "software", "--size", "4x4", "-o", "a.png", file]));
+        assert!(run.stderr.contains("]0;x") && !run.stderr.contains("\u{1b}]") && !run.stderr.contains('\u{7}'));
+    }
+
+    let scene = r#"(version: 1, targets: { "/光": (), "/影": () }, passes: [Quad(effect: "ball.fx", targets: ["/光", "/影"])])"#;
+    folder.write("a.ron", scene);
+    folder.render("a.ron -o a.png --size 4x4 --dump-passes passes").success();
+    for name in ["000-ball-Rich-0-__.png", "000-ball-Rich-0-__-1.png"] {
+        assert!(folder.path("passes").join(name).exists(), "{name}");
+    }
+}
+
+#[test]
+fn draw_reads_a_setup_in_utf_16_and_holds_it_to_the_limits() {
+    let folder = Folder::new();
+    folder.write("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3");
+    let draw = |side: u32| {
+        let setup = format!("\u{feff}{{\"mesh\": \"a.obj\", \"size\": [{side}, {side}], \"clear\": [1, 2, 3, 4]}}");
+        fs::write(folder.path("a.json"), setup.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap();
+        Run::of(
+            command().current_dir(&folder.0).args("draw ball.fx --setup a.json --backend software -o a.png".split(' ')),
+        )
+    };
+    draw(2).success();
+    assert_eq!(folder.picture("a.png")[(0, 0)].0, [1, 2, 3, 4]);
+    assert!(draw(16384).fault().contains("past the limit"));
 }

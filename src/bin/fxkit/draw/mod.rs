@@ -13,7 +13,7 @@ use image::RgbaImage;
 use crate::cli::device::DeviceArguments;
 use crate::cli::input::SourceArguments;
 use crate::cli::{Outcome, console, output};
-use setup::{Assets, Setup};
+use setup::Setup;
 
 /// Draw one mesh with explicit values and states, and no scene, scripts or semantics
 #[derive(clap::Args)]
@@ -55,15 +55,15 @@ impl Arguments {
     pub(crate) fn run(self) -> Outcome {
         let mut effect = Effect::new(self.source.load(&self.file)?)?;
         let setup = Setup::read(&self.setup)?;
-        let mut assets = Assets::new(self.assets.unwrap_or_else(|| self.setup.with_file_name("")));
+        let folder = self.assets.unwrap_or_else(|| self.setup.with_file_name(""));
         let mut device = self.device.open()?;
 
         let [width, height] = setup.size;
         let color = device.create_texture(&TextureDescriptor::target(TextureFormat::A8B8G8R8, width, height))?;
         let depth = device.create_texture(&TextureDescriptor::target(TextureFormat::D24S8, width, height))?;
         device.set_targets(Targets::new(color).with_depth_stencil(depth))?;
-        let mesh = assets.mesh(&setup.mesh, &mut device)?;
-        setup.apply(&mut effect, &mut device, &mut assets)?;
+        let mesh = setup.mesh(&folder, &mut device)?;
+        setup.apply(&mut effect, &mut device, &folder)?;
 
         let clear = Clear::all(setup.clear.map(|channel| f32::from(channel) / 255.0));
         let (mut pixels, mut times) = (Vec::new(), Vec::new());

@@ -1,21 +1,21 @@
 //! The JSON that describes a draw, and the files that it names.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use fx_ir::state::State;
-use fx_runtime::{Device, Effect, TextureHandle};
-use fx_scene::{DiskAssets, Limits, Mesh, MeshData, TextureData};
+use fx_runtime::{Device, Effect};
+use fx_scene::{Assets, DiskAssets, Limits, Mesh, MeshData};
 use serde::Deserialize;
 
-use crate::cli::{Context, Outcome, Stop, input};
+use crate::cli::{Context, Outcome, Stop};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Setup {
     #[serde(default)]
     technique: usize,
-    pub(super) mesh: PathBuf,
+    mesh: PathBuf,
     pub(super) size: [u32; 2],
     /// Red, green, blue and alpha.
     #[serde(default)]
@@ -37,23 +37,39 @@ enum Value {
 
 impl Setup {
     pub(super) fn read(path: &Path) -> Outcome<Self> {
-        serde_json::from_str(&input::read_text(path)?).context(path.display())
+        let bytes = std::fs::read(path).context(format_args!("cannot read `{}`", path.display()))?;
+        let setup: Self = serde_json::from_str(&fx_parser::decode(&bytes, None)).context(path.display())?;
+        let ([width, height], most) = (setup.size, Limits::default().texture_size);
+        if (width as usize).saturating_mul(height as usize) > most / 4 {
+            return Err(Stop::fault(format_args!(
+                "a picture of {width} by {height} is past the limit of {most} bytes"
+            )));
+        }
+        Ok(setup)
     }
 
-    pub(super) fn apply(&self, effect: &mut Effect, device: &mut Device, assets: &mut Assets) -> Outcome {
+    pub(super) fn mesh(&self, folder: &Path, device: &mut Device) -> Outcome<Mesh> {
+        let path = folder.join(&self.mesh);
+        let mesh = MeshData::load(&path, &DiskAssets::new(), &Limits::default());
+        Ok(mesh.context(format_args!("cannot load `{}`", path.display()))?.upload(device)?)
+    }
+
+    /// Textures are in `folder`. They get every mipmap level, as those that D3DX loads do.
+    pub(super) fn apply(&self, effect: &mut Effect, device: &mut Device, folder: &Path) -> Outcome {
+        let mut assets = Assets::default();
         effect.set_technique(self.technique)?;
         for (name, value) in &self.parameters {
             match value {
                 Value::Number(number) => effect.set(name.as_str(), *number)?,
                 Value::Numbers(numbers) => effect.set(name.as_str(), numbers.as_slice())?,
-                Value::Texture(file) => effect.set(name.as_str(), assets.texture(file, device)?)?,
+                Value::Texture(file) => effect.set(name.as_str(), assets.texture(device, folder.join(file))?)?,
             }
         }
         for (key, value) in &self.device {
             let (state, index) = parse_state(key).ok_or_else(|| Stop::fault(format_args!("`{key}` is not a state")))?;
             match (state, value) {
                 (State::Texture, Value::Texture(file)) => {
-                    let texture = assets.texture(file, device)?;
+                    let texture = assets.texture(device, folder.join(file))?;
                     device.set_texture(index, texture)?;
                 }
                 (State::Texture, _) => return Err(Stop::fault(format_args!("`{key}` takes the name of a file"))),
@@ -71,34 +87,4 @@ fn parse_state(key: &str) -> Option<(State, u32)> {
         None => (key, 0),
     };
     Some((State::from_name(name)?, index))
-}
-
-/// Loads files from one folder, each texture once.
-pub(super) struct Assets {
-    folder: PathBuf,
-    textures: HashMap<PathBuf, TextureHandle>,
-}
-
-impl Assets {
-    pub(super) fn new(folder: PathBuf) -> Self {
-        Self { folder, textures: HashMap::new() }
-    }
-
-    pub(super) fn mesh(&self, file: &Path, device: &mut Device) -> Outcome<Mesh> {
-        let path = self.folder.join(file);
-        let mesh = MeshData::load(&path, &DiskAssets::new(), &Limits::default());
-        Ok(mesh.context(format_args!("cannot load `{}`", path.display()))?.upload(device)?)
-    }
-
-    /// It has every mipmap level, as a texture that D3DX loads does.
-    fn texture(&mut self, file: &Path, device: &mut Device) -> Outcome<TextureHandle> {
-        let path = self.folder.join(file);
-        if let Some(&texture) = self.textures.get(&path) {
-            return Ok(texture);
-        }
-        let data = TextureData::load(&path, &DiskAssets::new(), &Limits::default());
-        let texture = data.context(format_args!("cannot load `{}`", path.display()))?.with_mipmaps().upload(device)?;
-        self.textures.insert(path, texture);
-        Ok(texture)
-    }
 }

@@ -5,8 +5,11 @@ use std::path::Path;
 use fx_runtime::Device;
 use fx_scene::PassEvent;
 
-use super::{read_picture, shrink};
-use crate::cli::{Context, Outcome, output};
+use super::picture::{opaque, read_picture};
+use crate::cli::{Context, Outcome, console, output};
+
+/// A script's loop could otherwise fill the disk.
+const MOST_PASSES: usize = 1000;
 
 pub(super) struct Dump<'a> {
     folder: &'a Path,
@@ -23,18 +26,25 @@ impl<'a> Dump<'a> {
     /// After a failure it writes nothing more.
     pub(super) fn write(&mut self, device: &mut Device, pass: &PassEvent<'_>) {
         let effect = pass.effect.file_stem().unwrap_or_default().to_string_lossy();
-        for (target, texture) in pass.targets {
-            let name = [&*effect, pass.technique, pass.pass, target].map(file_word).join("-");
+        let mut names = Vec::new();
+        for (slot, (target, texture)) in pass.targets.iter().enumerate().filter(|_| self.passes < MOST_PASSES) {
+            let mut name = [&*effect, pass.technique, pass.pass, target].map(file_word).join("-");
+            if names.contains(&name.to_ascii_lowercase()) {
+                name = format!("{name}-{slot}");
+            }
+            names.push(name.to_ascii_lowercase());
             let path = self.folder.join(format!("{:03}-{name}.png", self.passes));
             if self.outcome.is_ok() {
-                self.outcome =
-                    read_picture(device, *texture).and_then(|it| output::write_png(&path, &shrink(it, 1, false)));
+                self.outcome = read_picture(device, *texture).and_then(|it| output::write_png(&path, &opaque(it)));
             }
         }
         self.passes += 1;
     }
 
     pub(super) fn finish(self) -> Outcome {
+        if self.passes > MOST_PASSES {
+            console::note(format_args!("only the first {MOST_PASSES} of {} passes were written", self.passes));
+        }
         self.outcome
     }
 }

@@ -3,19 +3,19 @@
 mod arguments;
 mod dump;
 mod frames;
+mod picture;
 
 use std::path::Path;
 use std::sync::Arc;
 
-use fx_ir::resource::TextureFormat;
-use fx_runtime::{Device, TextureHandle};
+use fx_runtime::Device;
 use fx_scene::{Assets, DiskAssets, Limits, Scene, TextureData};
-use image::RgbaImage;
 
 use crate::cli::{Context, Outcome, Stop, console};
 use arguments::{Arguments, Size};
 use dump::Dump;
 use frames::Sink;
+pub(crate) use picture::read_picture;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -41,31 +41,20 @@ pub(crate) fn stop(error: fx_scene::Error) -> Stop {
     }
 }
 
-/// The first level of a texture as a picture. Faces and slices follow each other downward, and a lone red is grey.
-pub(crate) fn read_picture(device: &mut Device, texture: TextureHandle) -> Outcome<RgbaImage> {
-    let data = TextureData::download(device, texture)?;
-    let (width, mut bytes) = (data.extent()[0], data.to_rgba8());
-    if matches!(data.format(), TextureFormat::R16F | TextureFormat::R32F) {
-        bytes.as_chunks_mut().0.iter_mut().for_each(|[red, green, blue, _]| (*green, *blue) = (*red, *red));
-    }
-    let height = (bytes.len() / 4) as u32 / width;
-    RgbaImage::from_raw(width, height, bytes).ok_or_else(|| Stop::fault("the texture is not a picture"))
-}
-
 impl Arguments {
     fn run(&self) -> Outcome {
-        let mut sink = Sink::new(&self.output, self.frames, self.fps)?;
         let input = self.input.as_deref().map(load_picture).transpose()?;
+        let input_size = input.as_ref().map(|picture| Size(picture.extent()[0], picture.extent()[1]));
+        let size @ Size(width, height) = self.size.or(input_size).unwrap_or_default();
+        let sink = Sink::new(&self.output, self.frames, self.fps, size)?;
         let mut device = self.device.open()?;
-        let mut scene = self.open(&mut device, input.as_ref()).map_err(stop)?;
+        let mut scene = self.open(&mut device, input).map_err(stop)?;
         console::report(&scene.take_messages());
 
-        let input_size = input.map(|picture| Size(picture.extent()[0], picture.extent()[1]));
-        let Size(width, height) = self.size.or(input_size).unwrap_or_default();
         let samples = self.antialias.unwrap_or(if input_size.is_some() { 1 } else { default_samples(width, height) });
         let size = [width * samples, height * samples];
         let bar = console::progress_bar(self.frames as usize, "frames");
-        for frame in 0..self.frames {
+        sink.write(|frame| {
             let time = self.time + frame as f32 / self.fps;
             let output = match &self.dump_passes {
                 Some(folder) if frame + 1 == self.frames => {
@@ -77,15 +66,14 @@ impl Arguments {
                 }
                 _ => scene.render(&mut device, size, time),
             };
-            let output = output.map_err(|error| self.drawing_fault(error))?;
-            sink.add(shrink(read_picture(&mut device, output)?, samples, self.alpha))?;
+            let output = output.map_err(|error| self.drawing_fault(error, samples))?;
+            let drawn = picture::shrink(read_picture(&mut device, output)?, samples);
             bar.inc(1);
-        }
-        bar.finish_and_clear();
-        sink.finish()
+            Ok(if self.alpha { drawn } else { picture::opaque(drawn) })
+        })
     }
 
-    fn open(&self, device: &mut Device, input: Option<&TextureData>) -> fx_scene::Result<Scene> {
+    fn open(&self, device: &mut Device, input: Option<TextureData>) -> fx_scene::Result<Scene> {
         let mut scene = Scene::open(device, &self.file, Assets::default(), |path| {
             let compiled = self.source.compile(path)?;
             console::report(&compiled.warnings);
@@ -95,7 +83,7 @@ impl Arguments {
             scene.set_mesh(device, mesh)?;
         }
         if let Some(picture) = input {
-            scene.set_backdrop(device, picture)?;
+            scene.set_backdrop(device, &picture)?;
         }
         for (name, value) in &self.values {
             scene.set_value(device, name, value)?;
@@ -106,8 +94,12 @@ impl Arguments {
         Ok(scene)
     }
 
-    fn drawing_fault(&self, error: fx_scene::Error) -> Stop {
+    fn drawing_fault(&self, error: fx_scene::Error, samples: u32) -> Stop {
         match error {
+            fx_scene::Error::Invalid(mut report) if samples > 1 => {
+                report.notes.push(format!("it is drawn {samples} times as wide and high; see `--antialias`"));
+                Stop::Fault(vec![*report])
+            }
             fx_scene::Error::Runtime(error) => {
                 Stop::fault(format_args!("cannot draw `{}`: {error}", self.file.display()))
             }
@@ -136,28 +128,4 @@ fn choose_technique(scene: &mut Scene, device: &Device, name: &str) -> fx_scene:
 /// A picture that is very large already is not made larger still.
 fn default_samples(width: u32, height: u32) -> u32 {
     if width.max(height) <= 2048 { 2 } else { 1 }
-}
-
-/// Averages each square of `samples` by `samples` pixels.
-fn shrink(mut picture: RgbaImage, samples: u32, keeps_alpha: bool) -> RgbaImage {
-    if samples > 1 {
-        let (width, height) = (picture.width() / samples, picture.height() / samples);
-        let (side, count) = (samples as usize, samples * samples);
-        let mut bytes = Vec::with_capacity(width as usize * height as usize * 4);
-        let mut sums = vec![0_u32; width as usize * 4];
-        for band in picture.chunks_exact(sums.len() * side * side) {
-            sums.fill(count / 2);
-            for row in band.chunks_exact(sums.len() * side) {
-                for (place, &byte) in row.iter().enumerate() {
-                    sums[place / 4 / side * 4 + place % 4] += u32::from(byte);
-                }
-            }
-            bytes.extend(sums.iter().map(|sum| (sum / count) as u8));
-        }
-        picture = RgbaImage::from_raw(width, height, bytes).unwrap_or(picture);
-    }
-    if !keeps_alpha {
-        picture.pixels_mut().for_each(|pixel| pixel[3] = u8::MAX);
-    }
-    picture
 }
