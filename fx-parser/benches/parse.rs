@@ -1,7 +1,10 @@
 //! Decoding, preprocessing and parsing at several sizes. The throughput should not fall as the size grows.
 
-use divan::{Bencher, counter::BytesCount};
+use divan::{AllocProfiler, Bencher, counter::BytesCount};
 use fx_parser::{NoIncludes, Options, Source};
+
+#[global_allocator]
+static ALLOCATOR: AllocProfiler = AllocProfiler::system();
 
 /// How many copies of the material an effect has. Ten make a file of the usual size.
 const SIZES: [usize; 3] = [10, 100, 1000];

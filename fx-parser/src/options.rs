@@ -2,6 +2,11 @@
 
 use crate::Encoding;
 
+/// The most bytes in a name. Each use of a name can cost its length, in a search or a message.
+pub(crate) const LONGEST_NAME: usize = 1024;
+/// The most bytes in the path of a `#line`, which each place in a report repeats.
+pub(crate) const LONGEST_PATH: usize = 4096;
+
 /// How to read a file.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -6,6 +6,7 @@ use super::{Input, words::Word};
 use crate::{
     Diagnostic, Span,
     lexer::{Number, TokenKind},
+    options::LONGEST_NAME,
 };
 
 /// It is small and is worded only when reported, because rules also fail as a way of looking ahead.
@@ -23,6 +24,7 @@ pub(super) enum Problem {
     /// The bracket at this position lacks this partner.
     Unclosed(u32, TokenKind),
     BadNumber,
+    LongName,
     TooDeep,
 }
 
@@ -51,6 +53,7 @@ impl Fault {
             (Problem::TooDeep, _) => Diagnostic::over_limit("the depth of nesting", input.state.depth.limit)
                 .at(token.span)
                 .note("each block, each bracket and each operator in a chain adds to it"),
+            (Problem::LongName, _) => Diagnostic::over_limit("the length of a name", LONGEST_NAME).at(token.span),
             (_, TokenKind::OpenString) => error(1005, "this string is not closed on its line".to_owned()),
             (_, TokenKind::OpenComment) => error(1001, "this comment is never closed".to_owned()),
             (_, TokenKind::Stray) => match text.chars().next() {

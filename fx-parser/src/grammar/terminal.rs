@@ -9,6 +9,7 @@ use super::{
 use crate::{
     Span,
     lexer::{Number, TokenKind},
+    options::LONGEST_NAME,
     syntax::Name,
 };
 
@@ -64,9 +65,11 @@ pub(super) fn qualified_name(input: Input<'_>) -> Parse<'_, Name> {
     }
     let mut path = input.state.text(first.symbol).to_owned();
     while rest.is(TokenKind::Scope) {
-        rest.sink()?;
         let (after, part) = name(rest.next())?;
         path.extend(["::", &input.state.text(part.symbol)]);
+        if path.len() > LONGEST_NAME {
+            return Err(input.fault(Problem::LongName));
+        }
         rest = after;
     }
     Ok((rest, Name { symbol: input.state.intern(&path), span: input.span_to(rest) }))

@@ -4,6 +4,7 @@ use super::Preprocessor;
 use crate::{
     Diagnostic, Span,
     lexer::{Token, TokenKind, abbreviate},
+    options::LONGEST_PATH,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,7 +101,12 @@ impl Preprocessor<'_> {
     fn line(&mut self, number: &Token) -> Result<(), Diagnostic> {
         let line = self.text(number).parse().ok().filter(|_| number.kind == TokenKind::Number);
         let line = line.ok_or_else(|| self.expected("a line number", number))?;
-        let file = self.files.lexer.path().map(|(path, ..)| path.replace("\\\\", "\\").into());
+        let file = match self.files.lexer.path() {
+            Some((path, _, span)) if path.len() > LONGEST_PATH => {
+                return Err(Diagnostic::over_limit("the length of a path", LONGEST_PATH).at(span));
+            }
+            path => path.map(|(path, ..)| path.replace("\\\\", "\\").into()),
+        };
         self.files.lexer.skip_line();
         self.output.sources.add_line_directive(self.files.lexer.position(), line, file);
         Ok(())

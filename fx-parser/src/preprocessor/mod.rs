@@ -21,6 +21,7 @@ use self::{condition::Conditional, define::Macros, expand::Expansion, files::Fil
 use crate::{
     Diagnostic, Diagnostics, IncludeResolver, Limits, Names, Options, Source, SourceMap, Span,
     lexer::{Language, Token, TokenKind},
+    options::LONGEST_NAME,
 };
 
 /// All that preprocessing leaves.
@@ -100,6 +101,9 @@ impl<'a> Preprocessor<'a> {
                     self.files.lexer.language = Language::Assembly
                 }
                 TokenKind::CloseBrace => self.files.lexer.language = self.output.language,
+                TokenKind::Word if self.text(&token).len() > LONGEST_NAME => {
+                    self.exceed(token.span, "the length of a name", LONGEST_NAME);
+                }
                 _ => {}
             }
             if self.output.tokens.len() >= self.limits.tokens {

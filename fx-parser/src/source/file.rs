@@ -5,17 +5,22 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
+/// The bytes between the places at which characters are counted in advance.
+const STRETCH: usize = 1024;
+
 #[derive(Debug)]
 pub(crate) struct File {
     pub name: String,
     pub text: Arc<str>,
     /// Made on first use, since a file with no faults seldom needs it.
     line_starts: OnceLock<Vec<u32>>,
+    /// The characters before each [`STRETCH`], so that a column of a very long line is found at once.
+    character_counts: OnceLock<Vec<u32>>,
 }
 
 impl File {
     pub(crate) fn new(name: impl Into<String>, text: Arc<str>) -> Arc<Self> {
-        Arc::new(Self { name: name.into(), text, line_starts: OnceLock::new() })
+        Arc::new(Self { name: name.into(), text, line_starts: OnceLock::new(), character_counts: OnceLock::new() })
     }
 
     fn line_starts(&self) -> &[u32] {
@@ -30,12 +35,31 @@ impl File {
 
     /// The bytes of the line that holds a byte, without the line's end.
     pub(super) fn line_around(&self, offset: usize) -> Range<usize> {
-        let start = self.line_starts()[self.line_number(offset) as usize - 1] as usize;
-        start..start + self.text[start..].lines().next().unwrap_or_default().trim_end_matches('\r').len()
+        let (starts, next) = (self.line_starts(), self.line_number(offset) as usize);
+        let start = starts[next - 1] as usize;
+        let end = starts.get(next).map_or(self.text.len(), |&next| next as usize);
+        start..start + self.text[start..end].trim_end_matches(['\r', '\n']).len()
     }
 
     /// The column of a byte, from 1, in characters.
     pub(super) fn column(&self, offset: usize) -> u32 {
-        self.text[self.line_around(offset).start..offset].chars().count() as u32 + 1
+        self.characters_before(offset) - self.characters_before(self.line_around(offset).start) + 1
     }
+
+    fn characters_before(&self, offset: usize) -> u32 {
+        let bytes = self.text.as_bytes();
+        let counts = self.character_counts.get_or_init(|| {
+            let totals = bytes.chunks(STRETCH).scan(0, |total, stretch| {
+                *total += count_characters(stretch);
+                Some(*total)
+            });
+            [0].into_iter().chain(totals).collect()
+        });
+        counts[offset / STRETCH] + count_characters(&bytes[offset - offset % STRETCH..offset])
+    }
+}
+
+/// How many characters begin in these bytes of UTF-8.
+fn count_characters(bytes: &[u8]) -> u32 {
+    bytes.iter().filter(|byte| !matches!(byte, 0x80..0xc0)).count() as u32
 }

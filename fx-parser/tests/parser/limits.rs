@@ -99,6 +99,34 @@ fn each_limit_can_be_set() {
 }
 
 #[test]
+fn names_and_paths_are_bounded() {
+    type Text = fn(usize) -> String;
+    let rows: [(Text, usize, &str); 4] = [
+        (|n| format!("float {};", "a".repeat(n)), 1024, "name"),
+        (|n| format!("#define JOIN(a, b) a##b\nfloat JOIN(a, {});", "a".repeat(n - 1)), 1024, "name"),
+        (|n| format!("float a = N::{};", "a".repeat(n - 3)), 1024, "name"),
+        (|n| format!("#line 1 \"{}\"", "a".repeat(n)), 4096, "path"),
+    ];
+    for (text, limit, what) in rows {
+        assert_eq!(messages(&parse(&text(limit))), [""; 0]);
+        let (refusal, expected) = (messages(&parse(&text(limit + 1))), format!("{what} is over the limit of {limit}"));
+        assert!(matches!(&refusal[..], [only] if only.ends_with(&expected)), "{refusal:?}");
+    }
+}
+
+#[test]
+fn qualified_names_side_by_side_do_not_nest() {
+    let declarations = "N::S a;".repeat(1000);
+    assert_eq!(messages(&parse(&format!("{declarations} void f() {{ {declarations} }}"))), [""; 0]);
+}
+
+#[test]
+fn columns_count_characters_far_into_a_long_line() {
+    let refusal = messages(&parse(&format!("// é\r\n/*{}*/ @\r\n", "aé光".repeat(1000))));
+    assert_eq!(refusal, ["main.fx(2,3006): error X3000: stray `@`"]);
+}
+
+#[test]
 fn errors_and_warnings_are_capped() {
     let errors = messages(&parse(&"float = 1;\n".repeat(500)));
     assert_eq!((errors.len(), errors[50].as_str()), (51, "error: too many errors; stopped after 50"));
