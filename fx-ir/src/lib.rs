@@ -3,7 +3,7 @@
 //! Front ends write it, and the runtime and the back ends read it. It knows no syntax and no device.
 //!
 //! - [`effect`]: parameters, techniques, passes and programs.
-//! - [`shader`]: the one shader IR, with its builder, validator and evaluator.
+//! - [`shader`]: the one shader IR, with its validator and evaluator.
 //! - [`state`]: the states that a pass can assign.
 //! - [`resource`]: how texels and vertices lie in memory.
 

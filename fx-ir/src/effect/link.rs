@@ -1,5 +1,7 @@
 //! Turns a shader that reads parameters into a program that reads constant registers.
 
+use rustc_hash::FxHashMap;
+
 use super::{ConstantBinding, Parameter, ParameterId, Program, RegisterCells, SamplerBinding};
 use crate::shader::{
     Bank, Block, Definition, Function, Lookup, Operation, Port, Profile, Register, Source, Statement, UniformId,
@@ -24,6 +26,8 @@ impl Program {
     pub fn link(profile: Profile, mut function: Function, linkage: Linkage<'_>) -> Self {
         let mut preshader = if linkage.hoist { function.hoist(|_| true) } else { None };
         let mut file = FloatFile::around(linkage);
+        // Backward, so that a parameter's first placement counts.
+        let placements: FxHashMap<_, _> = linkage.placements.iter().rev().copied().collect();
         let mut constants = Vec::new();
         let mut layouts = Vec::new();
         for (uniform, last_read) in last_cells_read(&function).into_iter().enumerate() {
@@ -31,13 +35,13 @@ impl Program {
             layouts.push(None);
             match uniform.source {
                 Source::Parameter(parameter) => {
-                    let placement = linkage.placements.iter().find(|placement| placement.0 == parameter);
-                    let bank = placement.map_or(Bank::Float, |placement| placement.1.bank);
+                    let placement = placements.get(&parameter).copied();
+                    let bank = placement.map_or(Bank::Float, |first| first.bank);
                     let mut registers = linkage.parameters[parameter.index()].ty.register_layout(bank);
                     let layout = Layout::of(&registers, uniform.cells);
                     let is_read = |register: &RegisterCells| register.iter().flatten().any(|&cell| cell <= last_read);
                     registers.truncate(registers.iter().rposition(is_read).map_or(0, |last| last + 1));
-                    let first = placement.map_or_else(|| file.take(registers.len() as u32), |placement| placement.1);
+                    let first = placement.unwrap_or_else(|| file.take(registers.len() as u32));
                     (uniform.source, uniform.cells) = (Source::Registers(first), 4 * registers.len() as u32);
                     constants.push(ConstantBinding { parameter, first, registers });
                     *layouts.last_mut().expect("one was just pushed") = Some(layout);
@@ -134,7 +138,7 @@ fn place_lookups(block: &mut Block, layouts: &[Option<Layout>]) {
 /// Hands out float registers in order, stepping over those that the source asked for.
 struct FloatFile {
     next: u32,
-    /// Sorted by their starts.
+    /// Those not yet stepped over, the one with the lowest start last.
     reserved: Vec<std::ops::Range<u32>>,
 }
 
@@ -147,16 +151,14 @@ impl FloatFile {
                 first.index..first.index.saturating_add(count as u32)
             })
             .collect();
-        reserved.sort_by_key(|range| range.start);
+        reserved.sort_by_key(|range| std::cmp::Reverse(range.start));
         Self { next: 0, reserved }
     }
 
     fn take(&mut self, count: u32) -> Register {
         let mut index = self.next;
-        for range in &self.reserved {
-            if index < range.end && range.start < index.saturating_add(count) {
-                index = range.end;
-            }
+        while let Some(range) = self.reserved.pop_if(|range| range.start < index.saturating_add(count)) {
+            index = index.max(range.end);
         }
         self.next = index.saturating_add(count);
         Register { bank: Bank::Float, index }

@@ -4,6 +4,9 @@ use std::ops::{Index, IndexMut};
 
 use super::{Definition, Function, Op, Operation, Statement, Value, Vector};
 
+/// A long chain of carries would take a pass for each link, so after this many all carries are taken to be unbounded.
+const MOST_EXACT_PASSES: u32 = 8;
+
 /// Something for each value of one function.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PerValue<T>(Vec<T>);
@@ -71,8 +74,9 @@ impl Function {
         let is_infinite = |definition| matches!(definition, Definition::Number(number) if !(number as f32).is_finite());
         let mut unbounded = PerValue::new(self, is_infinite);
         let squares = self.squares_of_normalized();
-        let mut is_settled = false;
+        let (mut is_settled, mut passes) = (false, 0);
         while !std::mem::replace(&mut is_settled, true) {
+            passes += 1;
             // `own` tells whether a result can be unbounded whatever its sources are.
             let mut spread = |results: Vector, sources: &[Vector], own: &dyn Fn(usize) -> bool| {
                 for (at, result) in results.into_iter().enumerate() {
@@ -97,8 +101,9 @@ impl Function {
                 Statement::Let { .. } => {}
                 Statement::If(branch) => (branch.merges.iter())
                     .for_each(|merge| spread(merge.results, &[merge.accepted, merge.rejected], &|_| false)),
-                Statement::Repeat(repeat) => (repeat.carries.iter())
-                    .for_each(|carry| spread(carry.current, &[carry.initial, carry.next], &|_| false)),
+                Statement::Repeat(repeat) => (repeat.carries.iter()).for_each(|carry| {
+                    spread(carry.current, &[carry.initial, carry.next], &|_| passes > MOST_EXACT_PASSES)
+                }),
             });
         }
         unbounded

@@ -26,6 +26,7 @@ mod function;
 mod hoist;
 mod interface;
 mod listing;
+mod liveness;
 mod noise;
 mod op;
 mod profile;

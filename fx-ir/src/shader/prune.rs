@@ -2,89 +2,20 @@
 
 use super::{
     Block, Definition, Function, InputId, Lookup, Operation, SamplerId, Statement, UniformId, Value, Vector,
-    function::walk,
+    function::walk, liveness::live_values,
 };
 
 impl Function {
     /// Removes the statements, values, inputs, uniforms and samplers that no output needs.
     #[doc(hidden)]
     pub fn prune(&mut self) {
-        let mut liveness = Liveness { live: vec![false; self.values.len()], is_settled: false };
-        self.outputs.iter().for_each(|output| liveness.keep(&output.value));
-        // A loop's body can need a carry that only the round before computes.
-        while !std::mem::replace(&mut liveness.is_settled, true) {
-            liveness.block(&self.body);
-        }
-
-        let mut sweep = Sweep::new(self, liveness.live);
+        let mut sweep = Sweep::new(self, live_values(self));
         sweep.block(&mut self.body);
         self.outputs.iter_mut().for_each(|output| sweep.rename(&mut output.value));
         self.values = sweep.values;
         self.inputs = sweep.inputs.select(&self.inputs);
         self.uniforms = sweep.uniforms.select(&self.uniforms);
         self.samplers = sweep.samplers.select(&self.samplers);
-    }
-}
-
-struct Liveness {
-    live: Vec<bool>,
-    is_settled: bool,
-}
-
-impl Liveness {
-    fn keep(&mut self, values: &[Value]) {
-        values.iter().for_each(|value| self.live[value.index()] = true);
-    }
-
-    fn any(&self, values: Vector) -> bool {
-        values.iter().any(|value| self.live[value.index()])
-    }
-
-    /// Keeps the same component of each source for each live result.
-    fn keep_sources(&mut self, results: Vector, sources: &[Vector]) {
-        for (at, result) in results.iter().enumerate() {
-            if self.live[result.index()] {
-                sources.iter().for_each(|source| self.live[source[at].index()] = true);
-            }
-        }
-    }
-
-    fn block(&mut self, block: &[Statement]) {
-        for statement in block.iter().rev() {
-            match statement {
-                Statement::Let { results, operation: Operation::Map(op, operands) } => {
-                    self.keep_sources(*results, &operands[..op.arity()]);
-                }
-                Statement::Let { results, operation } if self.any(*results) => {
-                    operation.for_each_operand(|operand| self.keep(&operand));
-                    if let Operation::Sample(_) = operation {
-                        self.keep(results);
-                    }
-                }
-                Statement::If(branch) if branch.merges.iter().any(|merge| self.any(merge.results)) => {
-                    self.keep(&[branch.condition]);
-                    for merge in &branch.merges {
-                        self.keep_sources(merge.results, &[merge.accepted, merge.rejected]);
-                    }
-                    self.block(&branch.accept);
-                    self.block(&branch.reject);
-                }
-                Statement::Repeat(repeat) if repeat.carries.iter().any(|carry| self.any(carry.current)) => {
-                    let live_carries = |liveness: &Self| {
-                        let values = repeat.carries.iter().flat_map(|carry| carry.current);
-                        values.filter(|value| liveness.live[value.index()]).count()
-                    };
-                    let before = live_carries(self);
-                    self.keep(&[repeat.count, repeat.until]);
-                    for carry in &repeat.carries {
-                        self.keep_sources(carry.current, &[carry.initial, carry.next]);
-                    }
-                    self.block(&repeat.body);
-                    self.is_settled &= live_carries(self) == before;
-                }
-                _ => {}
-            }
-        }
     }
 }
 

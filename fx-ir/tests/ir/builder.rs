@@ -144,3 +144,23 @@ fn a_normalized_vector_is_as_bounded_as_it_was() {
     let unbounded = function.unbounded();
     assert!(function.outputs[0].value.into_iter().map(|value| unbounded[value]).eq([false, false, true, true]));
 }
+
+#[test]
+fn a_long_chain_of_carries_is_followed_to_its_end() {
+    let mut builder = Builder::new();
+    let input = builder.input(Port::Facing)[0];
+    let chain: Vec<_> = (0..100).map(|_| builder.variable_with(input)).collect();
+    builder.begin_repeat(input, &chain);
+    for pair in chain.windows(2) {
+        builder.store(pair[0], builder.load(pair[1]));
+    }
+    let reciprocal = builder.reciprocal(builder.load(chain[99]));
+    builder.store(chain[99], reciprocal);
+    builder.end_repeat();
+    let result = builder.load(chain[10]);
+    let function = finish(builder, result);
+
+    let [Statement::Repeat(repeat)] = &function.body[..] else { panic!("{function}") };
+    assert_eq!(repeat.carries.len(), 90);
+    assert!(function.unbounded()[function.outputs[0].value[0]]);
+}

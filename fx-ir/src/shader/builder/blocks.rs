@@ -1,5 +1,7 @@
 //! The blocks of a function under construction, and which of them are in scope.
 
+use std::cell::Cell;
+
 use crate::shader::{Block, Operation, Statement};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,7 +59,7 @@ impl Summary {
 }
 
 pub(super) struct Blocks {
-    statuses: Vec<Status>,
+    statuses: Vec<Cell<Status>>,
     root: Draft,
     inner: Vec<Draft>,
 }
@@ -65,7 +67,7 @@ pub(super) struct Blocks {
 impl Blocks {
     pub(super) fn new() -> Self {
         let root = Draft { id: BlockId::ROOT, statements: Block::new(), summary: Summary::default() };
-        Self { statuses: vec![Status::Open], root, inner: Vec::new() }
+        Self { statuses: vec![Cell::new(Status::Open)], root, inner: Vec::new() }
     }
 
     #[inline]
@@ -76,30 +78,37 @@ impl Blocks {
     #[inline]
     pub(super) fn is_open(&self, mut block: BlockId) -> bool {
         loop {
-            match self.statuses[block.0 as usize] {
+            let status = &self.statuses[block.0 as usize];
+            match status.get() {
                 Status::Open => return true,
                 Status::Closed => return false,
-                Status::Flattened(into) => block = into,
+                Status::Flattened(into) => {
+                    // Skipping a link keeps the chains short that many early exits make.
+                    if let further @ Status::Flattened(_) = self.statuses[into.0 as usize].get() {
+                        status.set(further);
+                    }
+                    block = into;
+                }
             }
         }
     }
 
     pub(super) fn open(&mut self) {
         let id = BlockId(self.statuses.len() as u32);
-        self.statuses.push(Status::Open);
+        self.statuses.push(Cell::new(Status::Open));
         self.inner.push(Draft { id, statements: Block::new(), summary: Summary::default() });
     }
 
     pub(super) fn close(&mut self) -> Draft {
         let draft = self.inner.pop().expect("each block is opened before it is closed");
-        self.statuses[draft.id.0 as usize] = Status::Closed;
+        self.statuses[draft.id.0 as usize].set(Status::Closed);
         draft
     }
 
     /// Moves a closed block's statements to the end of the current block.
     pub(super) fn flatten(&mut self, mut draft: Draft) {
         let current = self.inner.last_mut().unwrap_or(&mut self.root);
-        self.statuses[draft.id.0 as usize] = Status::Flattened(current.id);
+        self.statuses[draft.id.0 as usize].set(Status::Flattened(current.id));
         current.statements.append(&mut draft.statements);
         current.summary = current.summary.and(draft.summary);
     }

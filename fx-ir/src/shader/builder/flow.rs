@@ -8,6 +8,9 @@ use super::blocks::{Draft, Summary};
 use super::variables::{Contents, Mark, Variable};
 use crate::shader::{Carry, Function, If, Merge, Repeat, Statement, Value, Vector};
 
+/// How many statements can move to another block in the time that it takes to make a value.
+const MOVES_IN_A_VALUE: usize = 16;
+
 /// Whether a branch stays one, or both sides run and selections pick the results.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Branching {
@@ -103,6 +106,18 @@ impl Builder {
         self.guard();
     }
 
+    /// Ends one guard of the innermost branch, loop or scope, and tells whether there was one.
+    ///
+    /// Ending the construct ends them all. Each joins every variable assigned in it, so a front end that watches
+    /// [`effort`](Self::effort) ends them one by one first.
+    pub fn end_guard(&mut self) -> bool {
+        let Some(Frame::Guard(branch)) = self.frames.pop_if(|frame| matches!(frame, Frame::Guard(_))) else {
+            return false;
+        };
+        self.close_branch(branch);
+        true
+    }
+
     /// Ends the innermost scope.
     pub fn end_scope(&mut self) {
         let Frame::Scope(_) = self.pop_frame() else { panic!("`end_scope` without `begin_scope`") };
@@ -130,6 +145,7 @@ impl Builder {
         let until = self.has_left();
         let body = self.blocks.close();
         let changes = self.variables.rewind(mark);
+        self.joining += changes.len();
         let mut carries = Vec::new();
         for (variable, last) in changes {
             let (slot, initial) = (self.variables.slot(variable), self.load(variable));
@@ -172,12 +188,8 @@ impl Builder {
 
     /// Ends the guards of the innermost construct, and takes that construct's frame.
     fn pop_frame(&mut self) -> Frame {
-        loop {
-            match self.frames.pop().expect("no branch, loop or scope is open") {
-                Frame::Guard(branch) => self.close_branch(branch),
-                frame => return frame,
-            }
-        }
+        while self.end_guard() {}
+        self.frames.pop().expect("no branch, loop or scope is open")
     }
 
     /// The flags of the open scopes that may be set.
@@ -230,11 +242,13 @@ impl Builder {
         let kept = if self.is_worth_keeping(&branch, summary) {
             Some((accept.draft.statements, reject.draft.statements))
         } else {
+            self.joining += (accept.draft.statements.len() + reject.draft.statements.len()) / MOVES_IN_A_VALUE;
             self.blocks.flatten(accept.draft);
             self.blocks.flatten(reject.draft);
             None
         };
 
+        self.joining += accept.changes.len() + reject.changes.len();
         let mut merges = Vec::new();
         for variable in sorted_union(&accept.changes, &reject.changes) {
             let before = self.variables.slot(variable).contents;

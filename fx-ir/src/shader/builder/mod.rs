@@ -11,7 +11,9 @@ mod math;
 mod simplify;
 mod variables;
 
-use rustc_hash::FxHashMap;
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxHashMap, FxHasher};
 
 pub use flow::{Branching, Label};
 pub use inline::{Keep, Rewrite};
@@ -45,6 +47,8 @@ pub struct Builder {
     function: Function,
     facts: Vec<Fact>,
     numbers: FxHashMap<u64, Value>,
+    /// By their [`fingerprint`].
+    uniforms: FxHashMap<u64, UniformId>,
     cells: FxHashMap<(UniformId, u32), Value>,
     inputs: Vec<Vector>,
     known_components: FxHashMap<Component, Value>,
@@ -52,6 +56,10 @@ pub struct Builder {
     blocks: Blocks,
     variables: Variables,
     frames: Vec<Frame>,
+    /// No later port has been given back, so outputs that come in order need no search.
+    last_port: Option<Port>,
+    /// What ending branches and loops has cost: see [`Builder::effort`].
+    joining: usize,
 }
 
 /// What the builder knows of a value.
@@ -111,6 +119,7 @@ impl Builder {
             function: Function::default(),
             facts: Vec::new(),
             numbers: FxHashMap::default(),
+            uniforms: FxHashMap::default(),
             cells: FxHashMap::default(),
             inputs: Vec::new(),
             known_components: FxHashMap::default(),
@@ -118,6 +127,8 @@ impl Builder {
             blocks: Blocks::new(),
             variables: Variables::default(),
             frames: Vec::new(),
+            last_port: None,
+            joining: 0,
         };
         for constant in
             [Definition::Bool(false), Definition::Bool(true), Definition::Number(0.0), Definition::Number(1.0)]
@@ -171,7 +182,13 @@ impl Builder {
 
     /// Declares a uniform, or finds an equal one.
     pub fn uniform(&mut self, uniform: Uniform) -> UniformId {
-        UniformId::new(intern(&mut self.function.uniforms, uniform))
+        let uniforms = &mut self.function.uniforms;
+        let known = self.uniforms.entry(fingerprint(&uniform)).or_insert(UniformId::new(uniforms.len()));
+        if uniforms.get(known.index()) != Some(&uniform) {
+            *known = UniformId::new(uniforms.len());
+            uniforms.push(uniform);
+        }
+        *known
     }
 
     /// One cell of a uniform. A cell outside it reads as 0.
@@ -196,7 +213,11 @@ impl Builder {
 
     /// Declares a sampler, or finds an equal one.
     pub fn sampler(&mut self, sampler: Sampler) -> SamplerId {
-        SamplerId::new(intern(&mut self.function.samplers, sampler))
+        let samplers = &mut self.function.samplers;
+        SamplerId::new(samplers.iter().position(|known| *known == sampler).unwrap_or_else(|| {
+            samplers.push(sampler);
+            samplers.len() - 1
+        }))
     }
 
     /// The declaration of a sampler.
@@ -207,7 +228,10 @@ impl Builder {
     /// Gives `value` back as `port`, in place of any earlier one. No branch, loop or scope may be open.
     pub fn output(&mut self, port: impl Into<Port>, value: impl Operand) {
         let (port, value) = (port.into(), value.vector(self));
-        self.function.outputs.retain(|output| output.port != port);
+        if Some(port) <= self.last_port {
+            self.function.outputs.retain(|output| output.port != port);
+        }
+        self.last_port = self.last_port.max(Some(port));
         if port != Port::Discard || value[0] != Self::FALSE {
             self.function.outputs.push(Output { port, value });
         }
@@ -216,8 +240,8 @@ impl Builder {
     /// Gives any number of values back as [`Port::Result`]s, with bools as 0 and 1.
     pub fn results(&mut self, values: &[Value]) {
         for (index, values) in (0..).zip(values.chunks(Vector::CAPACITY)) {
-            let value = values.iter().map(|&value| self.to_float(value)[0]).collect();
-            self.function.outputs.push(Output { port: Port::Result(index), value });
+            let value: Vector = values.iter().map(|&value| self.to_float(value)[0]).collect();
+            self.output(Port::Result(index), value);
         }
     }
 
@@ -254,6 +278,12 @@ impl Builder {
         self.facts.len() + self.variables.count()
     }
 
+    /// Roughly the work done so far, for a front end that limits time and memory. A value counts as one.
+    #[inline]
+    pub fn effort(&self) -> usize {
+        self.facts.len() + self.function.uniforms.len() + self.joining
+    }
+
     /// The function, with only what its outputs need. Every branch, loop and scope must have been ended.
     pub fn finish(mut self) -> Function {
         debug_assert!(self.frames.is_empty(), "a branch, loop or scope is still open");
@@ -285,9 +315,17 @@ impl Builder {
     }
 }
 
-fn intern<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
-    list.iter().position(|known| *known == item).unwrap_or_else(|| {
-        list.push(item);
-        list.len() - 1
-    })
+/// A hash that tells uniforms apart. They cannot be keys themselves, since a table holds floats.
+fn fingerprint(uniform: &Uniform) -> u64 {
+    let mut hasher = FxHasher::default();
+    (&uniform.name, uniform.cells, std::mem::discriminant(&uniform.source)).hash(&mut hasher);
+    match &uniform.source {
+        Source::Parameter(parameter) => parameter.hash(&mut hasher),
+        Source::Registers(first) => first.hash(&mut hasher),
+        Source::Table(table) => table.iter().for_each(|number| hasher.write_u32(number.to_bits())),
+        Source::TextureStage(stage) => stage.hash(&mut hasher),
+        Source::Preshader => {}
+        Source::Derived(first) => first.hash(&mut hasher),
+    }
+    hasher.finish()
 }
