@@ -1,8 +1,11 @@
 //! Compiling source to a linked effect, at the usual size and at ten and a hundred times that. The throughput should not
 //! fall as the size grows.
 
-use divan::{Bencher, counter::ItemsCount};
+use divan::{AllocProfiler, Bencher, counter::ItemsCount};
 use fx_compiler::{NoIncludes, Options};
+
+#[global_allocator]
+static ALLOCATOR: AllocProfiler = AllocProfiler::system();
 
 const SCALES: [usize; 3] = [1, 10, 100];
 

@@ -60,6 +60,7 @@ pub struct Limits {
     /// Numbers and objects in all global variables and annotations together.
     pub data_size: u32,
     /// Steps in one shader after inlining and unrolling. An expression is a step, and so is each number that it gives.
+    /// A number that must be computed at run time counts as eight more.
     pub shader_steps: u64,
     /// Steps in all shaders and expressions together.
     pub effect_steps: u64,

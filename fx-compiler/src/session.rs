@@ -34,7 +34,7 @@ impl<'a> Session<'a> {
         self.diagnostics.push(diagnostic);
     }
 
-    /// Counts work against the limit on the effect's size, and tells whether there is room for it.
+    /// Counts work against the limit on the effect's size, and tells whether to go on.
     #[inline]
     pub(crate) fn spend(&mut self, steps: usize, span: Span) -> bool {
         let had_room = self.steps_left > 0;
@@ -43,7 +43,7 @@ impl<'a> Session<'a> {
             let limit = self.options.limits.effect_steps as usize;
             self.report(Diagnostic::over_limit("the number of steps in the effect", limit).at(span));
         }
-        self.steps_left > 0
+        !self.has_given_up()
     }
 
     /// Whether there is no use in going on.

@@ -66,7 +66,7 @@ impl Checker<'_, '_> {
         call
     }
 
-    /// Counts the work of choosing among `candidates`, and tells whether there is room for it.
+    /// Counts the work of choosing among `candidates`, and tells whether to go on.
     fn can_weigh(&mut self, candidates: &[FunctionId], span: Span) -> bool {
         self.session.spend(candidates.iter().map(|&id| 1 + self.unit.functions[id].parameters.len()).sum(), span)
     }
@@ -197,10 +197,10 @@ impl Checker<'_, '_> {
     }
 
     fn spell_list(&self, types: &[Type]) -> String {
-        match types {
-            [] => "no arguments".to_owned(),
-            _ => format!("`({})`", types.iter().map(|&ty| self.spell(ty)).collect::<Vec<_>>().join(", ")),
-        }
+        const MOST_SHOWN: usize = 32;
+        let mut shown: Vec<_> = types.iter().take(MOST_SHOWN).map(|&ty| self.spell(ty)).collect();
+        shown.extend((types.len() > MOST_SHOWN).then(|| "...".to_owned()));
+        if shown.is_empty() { "no arguments".to_owned() } else { format!("`({})`", shown.join(", ")) }
     }
 
     /// Converts the arguments that are only copied in, checks the others, and adds the defaults.

@@ -15,6 +15,7 @@ impl Checker<'_, '_> {
     pub(super) fn expression(&mut self, source: syntax::ExpressionId) -> ExpressionId {
         let syntax::Expression { ref kind, span, .. } = self.module[source];
         match *kind {
+            _ if self.session.has_given_up() => self.invalid(span),
             Written::Bool(holds) => self.number(holds.into(), Scalar::Bool, span),
             Written::Integer(number, suffix) => self.integer(number, suffix.map(scalar), span),
             Written::Float(number, suffix) => self.number(number, suffix.map_or(Scalar::LiteralFloat, scalar), span),

@@ -26,7 +26,7 @@ pub(super) struct Body {
     pub(super) mentioned: Vec<LocalId>,
     /// The loops and switches that are open.
     pub(super) targets: Vec<Target>,
-    /// The locals that outlive the statement that declares them, and that no block has taken on yet.
+    /// The locals that outlive the statement that declares them, and that no block has taken on yet, in order.
     pub(super) escaping: Vec<LocalId>,
     pub(super) returns: usize,
     pub(super) weight: u32,
@@ -41,6 +41,18 @@ pub(super) struct Target {
     pub(super) has_continue: bool,
 }
 
+/// Whether control can get past these statements, whatever their conditions come to.
+fn can_complete(statements: &[Statement]) -> bool {
+    statements.iter().all(|statement| match statement {
+        Statement::Return(_) | Statement::Discard(_) => false,
+        Statement::If(branch) => can_complete(&branch.accept) || can_complete(&branch.reject),
+        Statement::Loop(repeat) => repeat.has_break || repeat.condition.is_some(),
+        // Its cases get the benefit of the doubt.
+        Statement::Switch(switch) => switch.cases.iter().all(|case| case.0.is_some()),
+        _ => true,
+    })
+}
+
 impl Checker<'_, '_> {
     pub(super) fn function(&mut self, source: &syntax::Function) {
         let function = self.signature(source, None);
@@ -51,12 +63,13 @@ impl Checker<'_, '_> {
 
     pub(super) fn methods(&mut self, owner: StructId, sources: &[syntax::Function]) {
         let mut ids = Vec::new();
-        for source in sources.iter().take(MOST_OVERLOADS) {
+        let room = MOST_OVERLOADS - self.unit.types.structs[owner].methods.len();
+        for source in sources.iter().take(room) {
             let function = self.signature(source, Some(owner));
             ids.push(FunctionId::push(&mut self.unit.functions, function));
             self.unit.types.structs[owner].methods.extend(ids.last().map(|&id| (source.name.symbol, id)));
         }
-        if let Some(extra) = sources.get(MOST_OVERLOADS) {
+        if let Some(extra) = sources.get(room) {
             self.report(Diagnostic::over_limit("the number of methods", MOST_OVERLOADS).at(extra.name.span));
         }
         for (id, source) in ids.into_iter().zip(sources) {
@@ -94,6 +107,7 @@ impl Checker<'_, '_> {
             body: None,
             uses: Default::default(),
             returns_early: false,
+            can_complete: true,
             weight: 0,
             unsupported: None,
         }
@@ -126,7 +140,7 @@ impl Checker<'_, '_> {
     /// Adds a function to the overloads of its name, or finds its prototype among them.
     fn declare_function(&mut self, mut function: Function, has_body: bool) -> Option<FunctionId> {
         let name = function.name;
-        let set = match self.scopes.find_here(name.symbol, &self.module.names) {
+        let set = match self.scopes.find_here(name.symbol) {
             Some((Entity::Functions(set), _)) => set,
             _ => {
                 self.declare(name, Entity::Functions(self.overloads.len()));
@@ -209,15 +223,19 @@ impl Checker<'_, '_> {
         let function = &mut self.unit.functions[id];
         function.uses = replace(&mut self.uses, outer_uses).without_repeats();
         function.returns_early = body.returns > usize::from(matches!(statements.last(), Some(Statement::Return(_))));
+        function.can_complete = can_complete(&statements);
         (function.parameters, function.locals, function.body) = (parameters, body.locals, Some(statements));
         (function.weight, function.unsupported) = (body.weight, body.unsupported);
     }
 
     /// Makes the struct a method's first local, and its members names of their own.
     fn declare_this(&mut self, owner: StructId, name: syntax::Name) {
-        let names = &self.module.names;
+        let (names, members) = (&self.module.names, &self.unit.types.structs[owner].members);
         self.body.locals.push(Local { name, ty: Type::Struct(owner), is_const: false, is_assigned: false });
-        for member in &self.unit.types.structs[owner].members {
+        if !self.session.spend(members.len(), name.span) {
+            return;
+        }
+        for member in members {
             self.scopes.bind(
                 syntax::Name { symbol: member.name, ..name },
                 Entity::Field(member.offset, member.ty),

@@ -5,6 +5,7 @@ use fx_parser::{Diagnostic, Names, Span, Symbol};
 use rustc_hash::FxHashMap;
 
 use super::Checker;
+use super::namespace::Namespaces;
 use crate::hlsl::{Constant, GlobalId, LocalId, Type};
 
 #[derive(Clone, Copy, Debug)]
@@ -47,10 +48,7 @@ pub(super) struct Scopes {
     bindings: Vec<Binding>,
     /// Where each open block's bindings start.
     blocks: Vec<u32>,
-    /// For each open namespace, what it puts before a name: `Outer::Inner::`.
-    prefixes: Vec<String>,
-    /// What namespaces declare, by its full name.
-    qualified: FxHashMap<String, (Entity, Span)>,
+    pub(super) namespaces: Namespaces,
     pub(super) techniques: FxHashMap<Symbol, Span>,
 }
 
@@ -60,8 +58,7 @@ impl Scopes {
             innermost: vec![None; symbols],
             bindings: Vec::new(),
             blocks: Vec::new(),
-            prefixes: Vec::new(),
-            qualified: FxHashMap::default(),
+            namespaces: Namespaces::default(),
             techniques: FxHashMap::default(),
         }
     }
@@ -77,27 +74,14 @@ impl Scopes {
         }
     }
 
-    pub(super) fn enter_namespace(&mut self, name: &str) {
-        self.prefixes.push(self.full_name(name) + "::");
-    }
-
-    pub(super) fn leave_namespace(&mut self) {
-        self.prefixes.pop();
-    }
-
-    /// The name with the open namespaces before it.
-    pub(super) fn full_name(&self, name: &str) -> String {
-        self.prefixes.last().map_or("", String::as_str).to_owned() + name
-    }
-
     fn is_in_namespace(&self) -> bool {
-        self.blocks.is_empty() && !self.prefixes.is_empty()
+        self.blocks.is_empty() && self.namespaces.is_any_open()
     }
 
     /// What the innermost scope itself has under this name, and where that was declared.
-    pub(super) fn find_here(&self, symbol: Symbol, names: &Names) -> Option<(Entity, Span)> {
+    pub(super) fn find_here(&self, symbol: Symbol) -> Option<(Entity, Span)> {
         if self.is_in_namespace() {
-            return self.qualified.get(&self.full_name(&names[symbol])).copied();
+            return self.namespaces.find_here(symbol);
         }
         let binding = self.bindings[self.binding_here(symbol)?];
         Some((binding.entity, binding.name.span))
@@ -111,7 +95,7 @@ impl Scopes {
     /// Declares a name in the innermost scope, in place of any that is there.
     pub(super) fn bind(&mut self, name: Name, entity: Entity, names: &Names) {
         if self.is_in_namespace() {
-            self.qualified.insert(self.full_name(&names[name.symbol]), (entity, name.span));
+            self.namespaces.bind(name, entity, names);
         } else if let Some(index) = self.binding_here(name.symbol) {
             self.bindings[index] = Binding { name, entity, ..self.bindings[index] };
         } else {
@@ -122,34 +106,29 @@ impl Scopes {
 
     /// The innermost entity of this name that is `wanted`.
     #[inline]
-    pub(super) fn find(&self, symbol: Symbol, names: &Names, wanted: impl Fn(Entity) -> bool) -> Option<Entity> {
+    pub(super) fn find(&self, symbol: Symbol, wanted: impl Fn(Entity) -> bool) -> Option<Entity> {
         let hidden = |&index: &u32| self.bindings[index as usize].hidden;
         let plain = std::iter::successors(self.innermost[symbol.index()], hidden)
             .map(|index| (index, self.bindings[index as usize].entity))
             .find(|&(_, entity)| wanted(entity));
         let is_in_block = |(index, _)| self.blocks.first().is_some_and(|&start| index >= start);
-        if self.qualified.is_empty() || plain.is_some_and(is_in_block) {
+        if self.namespaces.is_empty() || plain.is_some_and(is_in_block) {
             return plain.map(|(_, entity)| entity);
         }
-        (self.prefixes.iter().rev().map(String::as_str).chain([""]))
-            .filter_map(|prefix| self.qualified.get(&format!("{prefix}{}", &names[symbol])))
-            .map(|&(entity, _)| entity)
-            .find(|&entity| wanted(entity))
-            .or(plain.map(|(_, entity)| entity))
+        self.namespaces.find(symbol).find(|&entity| wanted(entity)).or(plain.map(|(_, entity)| entity))
     }
 
     /// The names of the entities in scope that are `wanted`.
     pub(super) fn names<'n>(&'n self, names: &'n Names, wanted: fn(Entity) -> bool) -> impl Iterator<Item = &'n str> {
         let plain = self.bindings.iter().map(|binding| (&names[binding.name.symbol], binding.entity));
-        let qualified = self.qualified.iter().map(|(name, &(entity, _))| (name.as_str(), entity));
-        plain.chain(qualified).filter(move |&(_, entity)| wanted(entity)).map(|(name, _)| name)
+        plain.chain(self.namespaces.declared()).filter(move |&(_, entity)| wanted(entity)).map(|(name, _)| name)
     }
 }
 
 impl Checker<'_, '_> {
     /// Declares a name that must be new in the innermost scope.
     pub(super) fn declare(&mut self, name: Name, entity: Entity) {
-        if let Some((_, earlier)) = self.scopes.find_here(name.symbol, &self.module.names) {
+        if let Some((_, earlier)) = self.scopes.find_here(name.symbol) {
             self.redefinition(name, earlier);
         }
         self.scopes.bind(name, entity, &self.module.names);
@@ -161,6 +140,6 @@ impl Checker<'_, '_> {
     }
 
     pub(super) fn find(&self, symbol: Symbol, wanted: impl Fn(Entity) -> bool) -> Option<Entity> {
-        self.scopes.find(symbol, &self.module.names, wanted)
+        self.scopes.find(symbol, wanted)
     }
 }

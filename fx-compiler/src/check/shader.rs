@@ -5,12 +5,12 @@ use std::mem::{replace, take};
 use fx_ir::effect::ObjectType;
 use fx_ir::shader::{Profile, Stage};
 use fx_parser::syntax::{self, Compile, Item, Name};
-use fx_parser::{Diagnostic, Span};
+use fx_parser::{Diagnostic, Span, Symbol};
 use rustc_hash::FxHashSet;
 
 use super::Checker;
 use super::call::Given;
-use crate::hlsl::{Entry, ExpressionId, ExpressionKind, GlobalId, Object, ObjectId, Root, Type, Uses};
+use crate::hlsl::{Entry, ExpressionId, ExpressionKind, FunctionId, GlobalId, Object, ObjectId, Root, Type, Uses};
 
 fn shader_kind(profile: &str) -> ObjectType {
     if profile.starts_with(['v', 'V']) { ObjectType::VertexShader } else { ObjectType::PixelShader }
@@ -70,13 +70,13 @@ impl Checker<'_, '_> {
     }
 
     /// The last definition of the function with this name.
-    fn definition_of(&self, name: &str) -> Option<(crate::hlsl::FunctionId, &syntax::Function)> {
+    fn definition_of(&self, name: &str) -> Option<(FunctionId, &syntax::Function)> {
         let symbol = self.module.names.find(name)?;
         let source = self.module.items.iter().rev().find_map(|item| match item {
             Item::Function(function) if function.name.symbol == symbol && function.body.is_some() => Some(function),
             _ => None,
         })?;
-        let is_it = |&id: &crate::hlsl::FunctionId| self.unit.functions[id].name == source.name;
+        let is_it = |&id: &FunctionId| self.unit.functions[id].name == source.name;
         Some((self.functions_named(source.name).into_iter().find(is_it)?, source))
     }
 
@@ -108,9 +108,12 @@ impl Checker<'_, '_> {
         let (mut entries, mut seen) = (Vec::new(), FxHashSet::default());
         for id in (0..self.unit.globals.len() as u32).map(GlobalId) {
             let Some((name, span)) = self.fill_function(id) else { continue };
+            if !self.session.spend(self.module.text(name).len(), span) {
+                break;
+            }
             let function = self.functions_named(Name { symbol: name, span }).last().copied();
             let Some(function) = function else {
-                let message = format!("no function `{}` is there to fill this texture", self.module.text(name));
+                let message = format!("no function `{:.200}` is there to fill this texture", self.module.text(name));
                 self.report(Diagnostic::warning(message).at(span));
                 continue;
             };
@@ -123,7 +126,7 @@ impl Checker<'_, '_> {
         entries
     }
 
-    fn fill_function(&self, id: GlobalId) -> Option<(fx_parser::Symbol, Span)> {
+    fn fill_function(&self, id: GlobalId) -> Option<(Symbol, Span)> {
         let global = &self.unit.globals[id];
         let annotations = match global.ty {
             Type::Object(object) if object.is_texture() => &global.uniform.as_ref()?.annotations,

@@ -96,7 +96,8 @@ impl Checker<'_, '_> {
     fn assignments(&mut self, sources: &[StateAssignment], owner: Owner) -> Vec<Assignment> {
         let mut assignments = Vec::with_capacity(sources.len());
         for source in sources {
-            if let Some(state) = self.state_named(source.name, owner)
+            if !self.session.has_given_up()
+                && let Some(state) = self.state_named(source.name, owner)
                 && let Some(index) = self.state_index(state, source, owner)
             {
                 assignments.push((state, index, source.value));

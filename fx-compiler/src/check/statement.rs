@@ -46,7 +46,10 @@ impl Checker<'_, '_> {
             Written::Empty => return,
             Written::Expression(expression) => Statement::Expression(self.expression(expression)),
             Written::Variables(ref variables) => return self.locals(variables, lifetime, false, output),
-            Written::Struct(ref definition) => return self.struct_item(definition),
+            Written::Struct(ref definition) => {
+                self.define_struct(definition);
+                return;
+            }
             Written::Typedefs(ref typedefs) => return typedefs.iter().for_each(|typedef| self.typedef(typedef)),
             Written::Block(ref block) => {
                 self.scopes.enter();
@@ -125,6 +128,7 @@ impl Checker<'_, '_> {
     fn repeat(&mut self, parts: LoopParts<'_>, source: &syntax::Statement) -> Statement {
         let hint = self.loop_hint(&source.attributes);
         let (first_assigned, first_local) = (self.body.assigned.len(), self.body.locals.len());
+        let first_expression = self.unit.expressions.len();
         let outer_weight = std::mem::take(&mut self.body.weight);
         let condition = parts.condition.map(|condition| self.condition(condition));
         let condition = condition.filter(|&condition| self.cells(condition) != Some(&[1.0]));
@@ -135,11 +139,14 @@ impl Checker<'_, '_> {
 
         let weight = self.body.weight;
         self.body.weight = outer_weight.saturating_add(weight.saturating_mul(TYPICAL_ROUNDS));
-        let mut assigned = self.body.assigned[first_assigned..].to_vec();
-        assigned.retain(|local| (local.0 as usize) < first_local || self.body.escaping.contains(local));
+        let has_room = self.session.spend(self.body.assigned.len() - first_assigned, source.span);
+        let mut assigned = if has_room { self.body.assigned[first_assigned..].to_vec() } else { Vec::new() };
+        assigned.retain(|local| (local.0 as usize) < first_local || self.body.escaping.binary_search(local).is_ok());
         assigned.sort_unstable();
+        let size = (self.unit.expressions.len() - first_expression + body.len()) as u32;
         let (tests_first, span) = (!matches!(source.kind, Written::DoWhile { .. }), source.span);
-        let repeat = Loop { condition, tests_first, body, step, hint, assigned, has_break, has_continue, weight, span };
+        let repeat =
+            Loop { condition, tests_first, body, step, hint, assigned, has_break, has_continue, weight, size, span };
         Statement::Loop(Box::new(repeat))
     }
 

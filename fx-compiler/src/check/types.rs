@@ -76,6 +76,8 @@ impl Checker<'_, '_> {
     fn named_type(&mut self, name: Name) -> Type {
         if let Some(Entity::Type { ty, .. }) = self.find(name.symbol, is_type) {
             return ty;
+        } else if self.session.has_given_up() || !self.unknown_types.insert(name.span) {
+            return Type::Unknown;
         }
         let text = self.module.text(name);
         let error = Diagnostic::error(format!("unknown type `{text}`")).code(3000).at(name.span);
@@ -93,6 +95,15 @@ impl Checker<'_, '_> {
     }
 
     fn dimension(&mut self, source: syntax::ExpressionId) -> Option<u8> {
+        if let Some(&known) = self.dimensions.get(&source) {
+            return known;
+        }
+        let dimension = self.new_dimension(source);
+        self.dimensions.insert(source, dimension);
+        dimension
+    }
+
+    fn new_dimension(&mut self, source: syntax::ExpressionId) -> Option<u8> {
         let dimension = self.literal_integer(source, "a dimension")?;
         if !(1.0..=4.0).contains(&dimension) {
             self.report(Diagnostic::error("a dimension must be from 1 to 4").code(3052).at(self.module[source].span));
@@ -199,14 +210,10 @@ impl Checker<'_, '_> {
         let ty = self.with_lengths(ty, &typedef.array);
         let is_const = self.is_const(typedef.modifiers, &typedef.ty);
         // `typedef struct S { ... } S;` names one type twice.
-        let earlier = self.scopes.find_here(typedef.name.symbol, &self.module.names);
+        let earlier = self.scopes.find_here(typedef.name.symbol);
         if !matches!(earlier, Some((Entity::Type { ty: earlier, .. }, _)) if earlier == ty) {
             self.declare(typedef.name, Entity::Type { ty, is_const });
         }
-    }
-
-    pub(super) fn struct_item(&mut self, definition: &syntax::Struct) {
-        self.define_struct(definition);
     }
 
     pub(super) fn define_struct(&mut self, definition: &syntax::Struct) -> Type {

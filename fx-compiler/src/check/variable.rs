@@ -68,7 +68,7 @@ impl Checker<'_, '_> {
         let entity = if is_static || is_state_block {
             self.static_variable(variable, ty, initializer)
         } else {
-            let name = self.scopes.full_name(self.module.text(variable.name));
+            let name = self.scopes.namespaces.full_name(self.module.text(variable.name));
             self.uniform(variable, &name, ty, initializer).map_or(Entity::Invalid, Entity::Global)
         };
         self.declare(variable.name, entity);
@@ -196,7 +196,7 @@ impl Checker<'_, '_> {
         &mut self,
         sources: &[Variable],
         lifetime: Lifetime,
-        counts: bool,
+        is_loop_header: bool,
         output: &mut Vec<Statement>,
     ) {
         for source in sources {
@@ -206,7 +206,7 @@ impl Checker<'_, '_> {
                 self.local_variable(source, lifetime, output)
             };
             // A `for` loop may declare a name again, and the latest declaration counts.
-            if counts {
+            if is_loop_header {
                 self.scopes.bind(source.name, entity, &self.module.names);
             } else {
                 self.declare(source.name, entity);

@@ -87,7 +87,11 @@ impl<'a> EffectBuilder<'a, '_> {
     /// An object that is written out in the source, or else an empty one of its kind.
     pub(super) fn object(&mut self, handle: ObjectId, kind: ObjectType, span: Span) -> Object {
         let states: &'a [hlsl::Assignment] = match &self.unit.objects[handle] {
-            hlsl::Object::String(text) => return Object::String(self.text(*text)),
+            hlsl::Object::String(text) => {
+                // The effect holds it once, but a host or a listing may copy it for each use.
+                self.session.spend(self.session.text(*text).len(), span);
+                return Object::String(self.text(*text));
+            }
             hlsl::Object::SamplerState(states) | hlsl::Object::StateBlock(states) => states,
             _ => &[],
         };

@@ -157,6 +157,8 @@ impl<'a, 's> EffectBuilder<'a, 's> {
 
     fn compiled(&mut self, entry: &Entry) -> Option<ProgramId> {
         let unit = self.unit;
+        let key_size = entry.arguments.iter().map(|&id| 4 + unit.types.size(unit[id].ty) as usize).sum();
+        self.session.spend(key_size, entry.span).then_some(())?;
         let argument = |&id: &ExpressionId| match unit[id].kind {
             ExpressionKind::Constant(constant) if unit.types.size(unit[id].ty) <= 64 => {
                 ArgumentKey::Cells(unit.cells(constant, unit[id].ty).iter().map(|cell| cell.to_bits()).collect())

@@ -116,6 +116,8 @@ pub(crate) struct Loop {
     pub has_continue: bool,
     /// Roughly the expressions in one round, after inlining.
     pub weight: u32,
+    /// Roughly the expressions and statements that are written in it.
+    pub size: u32,
     pub span: Span,
 }
 
@@ -154,6 +156,8 @@ pub(crate) struct Function {
     pub uses: Uses,
     /// Whether it has a `return` other than as its last statement.
     pub returns_early: bool,
+    /// Whether control can reach the end of its body.
+    pub can_complete: bool,
     /// Roughly the expressions in it, after inlining.
     pub weight: u32,
     /// The first thing in it that needs Direct3D 10, and what that is.

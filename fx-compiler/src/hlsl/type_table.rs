@@ -17,6 +17,21 @@ pub(crate) struct Struct {
     pub summary: Summary,
 }
 
+impl Struct {
+    /// The members that have cells. Any number of empty ones are passed at once, so a walk costs what the cells do.
+    pub(crate) fn filled_members(&self) -> impl Iterator<Item = &Member> {
+        let mut rest = &self.members[..];
+        std::iter::from_fn(move || {
+            let offset = rest.first().map(|first| first.offset).filter(|&offset| offset < self.summary.size)?;
+            let is_empty = rest.get(1).is_some_and(|next| next.offset == offset);
+            let at = if is_empty { rest.partition_point(|member| member.offset == offset) - 1 } else { 0 };
+            let member = &rest[at];
+            rest = &rest[at + 1..];
+            Some(member)
+        })
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Member {
     pub name: Symbol,
@@ -145,8 +160,8 @@ impl Types {
         match ty {
             Type::Numeric(numeric) => visit(Leaf::Numeric(numeric)),
             Type::Object(object) => visit(Leaf::Object(object)),
-            Type::Struct(id) if self.size(ty) > 0 => {
-                self.structs[id].members.iter().for_each(|member| self.for_each_leaf(member.ty, visit));
+            Type::Struct(id) => {
+                self.structs[id].filled_members().for_each(|member| self.for_each_leaf(member.ty, visit));
             }
             Type::Array(id) if self.size(ty) > 0 => {
                 (0..self.arrays[id].length).for_each(|_| self.for_each_leaf(self.arrays[id].element, visit));

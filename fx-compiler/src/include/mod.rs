@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
 use fx_parser::{IncludeError, IncludeFile, IncludeRequest, IncludeResolver};
+use rustc_hash::FxHashSet;
 
 /// Finds includes as fxc does: beside each including file, innermost first, and then in the given folders.
 ///
@@ -53,7 +54,8 @@ impl FileIncludes {
 impl IncludeResolver for FileIncludes {
     fn resolve(&self, request: &IncludeRequest<'_>) -> Result<IncludeFile, IncludeError> {
         let beside = request.includers.iter().filter_map(|includer| Path::new(includer).parent());
-        let folders = beside.chain(self.folders.iter().map(PathBuf::as_path));
+        let mut searched = FxHashSet::default();
+        let folders = beside.chain(self.folders.iter().map(PathBuf::as_path)).filter(|&folder| searched.insert(folder));
         let mut error = IncludeError::NotFound;
         for file in folders.filter_map(|folder| find_in_any_case(folder, Path::new(request.path))) {
             match self.admit(&file).map(|real| read_limited(&real, request.size_limit)) {

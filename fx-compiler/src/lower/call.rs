@@ -145,10 +145,10 @@ impl<'a> Lowering<'a, '_> {
         let scope = self.begin_scope();
         self.frames.last_mut().ok_or(Stop::Reported)?.exit = Some((scope.label, result));
         self.statements(body)?;
-        if self.builder.is_reachable() && super::statement::can_complete(body) {
+        if self.builder.is_reachable() && function.can_complete {
             self.fall_off_the_end(function)?;
         }
-        self.end_scope(scope);
+        self.end_scope(scope)?;
         self.load(result)
     }
 

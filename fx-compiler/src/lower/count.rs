@@ -131,6 +131,8 @@ fn holds(comparison: BinaryOperator, counter: f64, bound: f64) -> bool {
 
 impl Lowering<'_, '_> {
     pub(super) fn count(&mut self, source: &Loop) -> Lowered<Count> {
+        // Finding the shape can read the whole loop, even one that never runs.
+        self.spend(source.size / 8)?;
         let Some(Shape { counter, comparison, bound, step, sign, is_whole }) = shape(self.unit, source) else {
             return Ok(Count::Unknown);
         };

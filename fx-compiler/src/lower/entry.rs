@@ -29,8 +29,10 @@ pub(crate) fn shader(session: &mut Session<'_>, unit: &Unit, entry: &Entry) -> O
     run(session, unit, Target::Shader(profile), entry.span, |mut lowering| {
         let mut strays = Vec::new();
         lowering.entry(entry, &mut strays)?;
-        let bound_sizes = unit.bound_globals.iter().map(|&id| 1 + u64::from(unit.types.size(unit.globals[id].ty)) / 4);
-        lowering.spend(bound_sizes.sum::<u64>())?;
+        for global in unit.bound_globals.iter().map(|&id| &unit.globals[id]) {
+            let bindings = global.uniform.as_ref().map_or(0, |uniform| uniform.registers.len());
+            lowering.spend(4 * bindings as u64 + lowering.walking_steps(global.ty) / 4)?;
+        }
         let Lowering { session, builder, firsts, .. } = lowering;
         let mut function = builder.finish();
         if let Some(Input { port: Port::Result(stray), .. }) =

@@ -14,7 +14,7 @@ impl Lowering<'_, '_> {
         use ExpressionKind::*;
         self.descend(1)?;
         let Expression { ref kind, ty, span, .. } = self.unit[id];
-        self.spend(self.size(ty) + 1)?;
+        self.spend(self.walking_steps(ty) + 1)?;
         let cells = match *kind {
             Invalid => Err(Stop::Reported),
             Constant(_) | Local(_) | Global(_) | Member(..) | Index(..) | Swizzle(..) => self.read(id),

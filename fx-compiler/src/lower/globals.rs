@@ -49,6 +49,7 @@ impl Lowering<'_, '_> {
         while let Some(uses) = pending.pop() {
             self.spend((uses.globals.len() + uses.functions.len()) as u64)?;
             for &id in uses.functions.iter().filter(|&&id| functions.insert(id)) {
+                self.spend(unit.functions[id].variants.len() as u64)?;
                 pending.push(&unit.functions[self.variant(id)].uses);
             }
             for &id in &uses.globals {
@@ -83,7 +84,7 @@ impl Lowering<'_, '_> {
                 let source = Source::Parameter(uniform.parameter);
                 let declared = self.builder.uniform(Uniform::new(global.name.clone(), source, cells));
                 // Linking lays out the whole parameter.
-                self.spend(declared.index() as u64 / 4 + u64::from(cells))?;
+                self.spend(self.walking_steps(global.ty))?;
                 self.parameter_types.insert(declared, global.ty);
                 Place::whole(Storage::Parameter(declared), global.ty)
             }
@@ -94,7 +95,7 @@ impl Lowering<'_, '_> {
 
     /// A parameter that holds objects: their handles, among whatever numbers it has.
     fn with_objects(&mut self, global: &Global, uniform: &hlsl::Uniform) -> Lowered<Place> {
-        self.spend(self.size(global.ty))?;
+        self.spend(self.walking_steps(global.ty))?;
         let lines = self.lines(global.ty);
         let count = lines.iter().filter(|line| line.scalar.is_some()).map(|line| line.cells.len() as u32).sum();
         let declaration = Uniform::new(global.name.clone(), Source::Parameter(uniform.parameter), count);
@@ -112,7 +113,7 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn zeros(&mut self, ty: hlsl::Type) -> Lowered<Cells> {
-        self.spend(self.size(ty))?;
+        self.spend(self.walking_steps(ty))?;
         let mut cells = Cells::new();
         let zero = |scalar| if scalar == Some(Scalar::Bool) { Builder::FALSE } else { Builder::ZERO };
         self.unit.types.for_each_cell(ty, |scalar| cells.push(zero(scalar)));

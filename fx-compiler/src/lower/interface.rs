@@ -55,7 +55,7 @@ fn walk(types: &Types, ty: Type, first: u32, owner: Name, next: &mut Option<(Nam
             }
         }
         Type::Struct(id) => {
-            for member in &types.structs[id].members {
+            for member in types.structs[id].filled_members() {
                 let mut own = member.semantic.map(|name| (name, 0));
                 let next = if next.is_some() { &mut *next } else { &mut own };
                 walk(types, member.ty, first + member.offset, Name { symbol: member.name, ..owner }, next, varyings);

@@ -16,9 +16,6 @@ use crate::hlsl::{ExpressionId, ExpressionList, Intrinsic, Numeric, Scalar, Slot
 /// Just over 255, so that a byte that was stored as a fraction comes back whole.
 const BYTE_SCALE: f64 = 255.001_953;
 
-/// What each value in a formula counts as: the steps that it would take with operators.
-const STEPS_OF_A_VALUE: u64 = 4;
-
 impl Lowering<'_, '_> {
     pub(super) fn intrinsic(
         &mut self,
@@ -34,10 +31,7 @@ impl Lowering<'_, '_> {
                 *operand = self.expression(argument)?;
             }
         }
-        let size = self.builder.size();
-        let cells = self.apply(intrinsic, &operands, arguments, ty, span)?;
-        self.spend(STEPS_OF_A_VALUE * (self.builder.size() - size) as u64)?;
-        Ok(cells)
+        self.apply(intrinsic, &operands, arguments, ty, span)
     }
 
     fn apply(

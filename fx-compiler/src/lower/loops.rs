@@ -4,11 +4,10 @@
 
 use fx_ir::shader::{Builder, Function, Label, Profile, Repeat, Stage, Value, Variable};
 use fx_parser::Diagnostic;
-use rustc_hash::FxHashMap;
 
 use super::count::{Count, Counter};
 use super::statement::Jump;
-use super::{Guards, Lowered, Lowering, Stop, Target};
+use super::{Guards, Lowered, Lowering, Target};
 use crate::hlsl::{Loop, LoopHint};
 use crate::source::Unrolling;
 
@@ -16,20 +15,6 @@ use crate::source::Unrolling;
 const UNROLLING_BUDGET: u64 = 6000;
 /// The most rounds that are unrolled, as in Microsoft's compiler.
 const MOST_UNROLLED: u32 = 1024;
-
-/// What earlier walks found out about a loop.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Plan {
-    /// Something in it must be constant.
-    must_unroll: bool,
-    /// Unrolling did not come to an end.
-    must_roll: bool,
-    /// The rounds after which its counter is past an array.
-    most_rounds: Option<u32>,
-}
-
-/// Each loop's plan, by its [site](Lowering::site).
-pub(super) type Plans = FxHashMap<u64, Plan>;
 
 #[derive(Clone, Copy)]
 pub(super) struct OpenLoop {
@@ -60,7 +45,7 @@ fn loop_instructions(profile: Profile) -> (bool, bool) {
 impl Lowering<'_, '_> {
     pub(super) fn repeat(&mut self, source: &Loop) -> Lowered {
         let site = self.site(std::ptr::from_ref(source));
-        let plan = self.plans.get(&site).copied().unwrap_or_default();
+        let plan = self.plans.of(site);
         let count = self.count(source)?;
         let known = if let Count::Known(rounds) = count { Some(rounds) } else { None };
         let asked = if let LoopHint::Unroll(most) = source.hint { most } else { None };
@@ -92,8 +77,7 @@ impl Lowering<'_, '_> {
         }
         self.loops.pop();
         self.depth -= 1;
-        self.end_scope(scope);
-        Ok(())
+        self.end_scope(scope)
     }
 
     fn can_afford(&self, source: &Loop, rounds: u32) -> bool {
@@ -105,16 +89,10 @@ impl Lowering<'_, '_> {
         self.loops.last_mut().expect("a loop is open")
     }
 
-    /// Changes a loop's plan, and so ends this walk.
-    fn replan(&mut self, site: u64, change: impl FnOnce(&mut Plan)) -> Lowered {
-        change(self.plans.entry(site).or_default());
-        Err(Stop::Retry)
-    }
-
     /// Copies rounds: all of them if it `insists`, and else while the condition is constant and the code is modest.
     fn unroll(&mut self, source: &Loop, exit: Label, most: Option<u32>, insists: bool) -> Lowered {
         let OpenLoop { site, copies, .. } = *self.innermost();
-        let goes_by_condition = source.condition.is_some() && !self.plans.get(&site).is_some_and(|plan| plan.must_roll);
+        let goes_by_condition = source.condition.is_some() && !self.plans.of(site).must_roll;
         let mut is_open_ended = false;
         for round in 0..most.unwrap_or(u32::MAX) {
             let goes_on = if round > 0 || source.tests_first { self.test(source, exit)? } else { Builder::TRUE };
@@ -128,7 +106,7 @@ impl Lowering<'_, '_> {
                 false => goes_by_condition && !is_open_ended && self.can_afford(source, round / 4),
             };
             if !continues && round > 0 && (insists || is_open_ended) {
-                return self.replan(site, |plan| plan.must_roll = true);
+                return self.plans.change(site, |plan| plan.must_roll = true);
             } else if !continues {
                 let rounds = self.builder.number(most.map_or(Repeat::MOST_ROUNDS, |most| most - round).into());
                 return self.roll(source, exit, rounds, true, None);
@@ -159,7 +137,7 @@ impl Lowering<'_, '_> {
         self.statements(&source.body)?;
         self.jumps.pop();
         if let Some(scope) = scope {
-            self.end_scope(scope);
+            self.end_scope(scope)?;
         }
         source.step.map_or(Ok(()), |step| self.expression(step).map(drop))
     }
@@ -183,7 +161,7 @@ impl Lowering<'_, '_> {
         for run in source.assigned.chunk_by(PartialEq::eq) {
             carried.extend(self.variables_of(self.local(run[0])?));
         }
-        self.spend(4 * carried.len() as u64)?;
+        self.spend((carried.len() + source.assigned.len() / 8) as u64)?;
         self.builder.begin_repeat(rounds, &carried);
         let counter = match counter {
             Some(counter) => Some((self.load(self.local(counter.local)?)?[0], counter)),
@@ -193,15 +171,16 @@ impl Lowering<'_, '_> {
         if tests {
             self.test(source, exit)?;
         }
+        self.end_guards()?;
         self.builder.end_repeat();
-        Ok(())
+        self.spend(1_u32)
     }
 
     /// Starts again with the innermost `Repeat` unrolled, if there is one that can be, since a value must be constant.
     pub(super) fn ask_for_unrolling(&mut self) -> Lowered {
-        let is_undecided = |site| self.plans.get(&site).is_none_or(|plan| !plan.must_unroll && !plan.must_roll);
+        let is_undecided = |site| !self.plans.of(site).must_unroll && !self.plans.of(site).must_roll;
         match self.loops.iter().rfind(|open| matches!(open.form, Form::Rolled(_)) && is_undecided(open.site)) {
-            Some(open) => self.replan(open.site, |plan| plan.must_unroll = true),
+            Some(open) => self.plans.change(open.site, |plan| plan.must_unroll = true),
             None => Ok(()),
         }
     }
@@ -219,7 +198,7 @@ impl Lowering<'_, '_> {
             }
             _ => None,
         });
-        bound.map_or(Ok(()), |(site, rounds)| self.limit_rounds(site, rounds))
+        self.if_tighter(bound).map_or(Ok(()), |(site, rounds)| self.plans.bound(site, rounds))
     }
 
     /// Notes that a constant index is out of bounds, which ends a loop that has no constant end of its own.
@@ -228,13 +207,11 @@ impl Lowering<'_, '_> {
             Form::Unrolled { round: round @ 1.., is_open_ended: true } => Some((open.site, round)),
             _ => None,
         });
-        bound.map_or(Ok(()), |(site, rounds)| self.limit_rounds(site, rounds))
+        let Some((site, rounds)) = self.if_tighter(bound) else { return Ok(()) };
+        self.plans.change(site, |plan| plan.most_rounds = Some(rounds))
     }
 
-    fn limit_rounds(&mut self, site: u64, rounds: u32) -> Lowered {
-        match self.plans.get(&site).and_then(|plan| plan.most_rounds).unwrap_or(Repeat::MOST_ROUNDS) {
-            most if most <= rounds => Ok(()),
-            _ => self.replan(site, |plan| plan.most_rounds = Some(rounds)),
-        }
+    fn if_tighter(&self, bound: Option<(u64, u32)>) -> Option<(u64, u32)> {
+        bound.filter(|&(site, rounds)| rounds < self.plans.of(site).most_rounds.unwrap_or(Repeat::MOST_ROUNDS))
     }
 }

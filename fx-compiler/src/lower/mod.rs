@@ -1,7 +1,7 @@
 //! The typed tree to shader IR. Calls are inlined and loops unrolled on the way, so one walk makes one function.
 //!
 //! What a loop must become can show only inside it: a sampler may turn out to be indexed by its counter. The walk then
-//! notes a [plan](loops::Plan) for that loop and starts again.
+//! notes a [plan](plans::Plan) for that loop and starts again.
 
 mod call;
 mod convert;
@@ -16,7 +16,9 @@ mod loops;
 mod matrix;
 mod operator;
 mod place;
+mod plans;
 mod samplers;
+mod stage;
 mod statement;
 mod storage;
 mod texture;
@@ -29,11 +31,15 @@ use smallvec::SmallVec;
 use crate::hlsl::{ExpressionId, GlobalId, Type, Unit, Uses};
 use crate::session::Session;
 pub(crate) use entry::{LoweredShader, shader};
-use loops::{OpenLoop, Plans};
+use loops::OpenLoop;
 use place::{Place, Subscript};
+use plans::Plans;
 
 /// A value of any type, in reading order.
 type Cells = SmallVec<[Value; 16]>;
+
+/// What each value that the builder makes counts as. It takes far more time and memory than passing a number on.
+const STEPS_OF_A_VALUE: u64 = 8;
 
 /// Why a walk ends early.
 enum Stop {
@@ -91,11 +97,13 @@ struct Lowering<'a, 's> {
     loops: Vec<OpenLoop>,
     guards: Guards,
     /// Where the shader first does each thing that not every stage can.
-    firsts: texture::Firsts,
+    firsts: stage::Firsts,
     /// The place to blame for a limit.
     origin: Span,
     depth: u32,
     steps_left: u64,
+    /// The builder's [effort](Builder::effort) that has been counted.
+    counted_effort: usize,
 }
 
 /// How conditional the present code is.
@@ -117,6 +125,7 @@ fn run<T>(
 ) -> Option<T> {
     let mut plans = Plans::default();
     while !session.has_given_up() {
+        plans.begin_walk();
         let steps_left = session.options.limits.shader_steps;
         let lowering = Lowering {
             session,
@@ -138,12 +147,15 @@ fn run<T>(
             jumps: Vec::new(),
             loops: Vec::new(),
             guards: Guards::default(),
-            firsts: texture::Firsts::default(),
+            firsts: stage::Firsts::default(),
             origin,
             depth: 0,
             steps_left,
+            counted_effort: 0,
         };
         match walk(lowering) {
+            // Running out of steps ends the walks, so that error must be reported.
+            _ if plans.is_outdated() && session.steps_left > 0 => continue,
             Ok(made) => return Some(made),
             Err(Stop::Retry) => continue,
             Err(Stop::Error(error)) => session.report(*error),
@@ -197,10 +209,19 @@ impl Lowering<'_, '_> {
         self.unit.types.size(ty)
     }
 
-    /// Counts work against the limits on code size.
+    /// What it costs to visit each cell of a type, which can lie deep in structs and arrays.
+    #[inline]
+    fn walking_steps(&self, ty: Type) -> u64 {
+        let summary = self.unit.types.summary(ty);
+        u64::from(summary.size) * u64::from(1 + summary.depth / 4)
+    }
+
+    /// Counts `steps`, and what the builder has done since the last call, against the limits on code size.
     #[inline]
     fn spend(&mut self, steps: impl Into<u64>) -> Lowered {
-        let steps = steps.into();
+        let effort = self.builder.effort();
+        let steps =
+            steps.into() + STEPS_OF_A_VALUE * (effort - std::mem::replace(&mut self.counted_effort, effort)) as u64;
         self.steps_left = self.steps_left.saturating_sub(steps);
         self.session.steps_left = self.session.steps_left.saturating_sub(steps);
         if self.steps_left == 0 || self.session.steps_left == 0 { Err(self.too_large()) } else { Ok(()) }

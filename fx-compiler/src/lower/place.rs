@@ -157,7 +157,7 @@ impl Lowering<'_, '_> {
             && outer.stride == stride * length
         {
             let index = self.builder.multiply_add(outer.index, f64::from(length), index)[0];
-            subscript = Subscript { index, stride, length: outer.length * length, ..outer };
+            subscript = Subscript { index, stride, length: outer.length.saturating_mul(length), ..outer };
         }
         self.subscripts.push(subscript);
         Ok(Place { ty: element, subscript: Some(self.subscripts.len() as u32 - 1), ..place })

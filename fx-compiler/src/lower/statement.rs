@@ -20,18 +20,6 @@ pub(super) struct Scope {
     exits_before: u32,
 }
 
-/// Whether control can get past these statements, whatever their conditions come to.
-pub(super) fn can_complete(statements: &[Statement]) -> bool {
-    statements.iter().all(|statement| match statement {
-        Statement::Return(_) | Statement::Discard(_) => false,
-        Statement::If(branch) => can_complete(&branch.accept) || can_complete(&branch.reject),
-        Statement::Loop(repeat) => repeat.has_break || repeat.condition.is_some(),
-        // Its cases get the benefit of the doubt.
-        Statement::Switch(switch) => switch.cases.iter().all(|case| case.0.is_some()),
-        _ => true,
-    })
-}
-
 impl Lowering<'_, '_> {
     pub(super) fn statements(&mut self, statements: &[Statement]) -> Lowered {
         self.descend(1)?;
@@ -70,9 +58,19 @@ impl Lowering<'_, '_> {
         Scope { label: self.builder.begin_scope(), exits_before: self.guards.exits }
     }
 
-    pub(super) fn end_scope(&mut self, scope: Scope) {
+    pub(super) fn end_scope(&mut self, scope: Scope) -> Lowered {
+        self.end_guards()?;
         self.builder.end_scope();
         self.guards.exits = scope.exits_before;
+        Ok(())
+    }
+
+    /// Ends the branches that early exits have opened in the innermost construct. Any one can be the last to fit.
+    pub(super) fn end_guards(&mut self) -> Lowered {
+        while self.builder.end_guard() {
+            self.spend(1_u32)?;
+        }
+        Ok(())
     }
 
     pub(super) fn leave_if(&mut self, label: Label, condition: Value) -> Lowered {
@@ -108,16 +106,18 @@ impl Lowering<'_, '_> {
         self.guards.branches += 1;
         self.builder.begin_if(condition, branching);
         self.statements(accept)?;
+        self.end_guards()?;
         self.builder.begin_else();
         self.statements(reject)?;
-        let size = self.builder.size();
+        self.end_guards()?;
         self.builder.end_if();
         self.guards.branches -= 1;
-        self.spend((self.builder.size() - size) as u64)
+        self.spend(1_u32)
     }
 
     /// Each case runs if it is the chosen one, or if an earlier one was and nothing has left the switch.
     fn switch(&mut self, switch: &Switch) -> Lowered {
+        self.spend(switch.cases.len() as u64)?;
         let selector = self.scalar(switch.selector)?;
         let labels = switch.cases.iter().map(|case| case.0.map(|label| self.builder.equal(selector, label)[0]));
         let matches: Vec<Option<Value>> = labels.collect();
@@ -136,7 +136,6 @@ impl Lowering<'_, '_> {
             }
         }
         self.jumps.pop();
-        self.end_scope(scope);
-        Ok(())
+        self.end_scope(scope)
     }
 }

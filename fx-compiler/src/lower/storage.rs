@@ -61,7 +61,7 @@ impl Lowering<'_, '_> {
 
     /// A place that can be assigned, and has not been yet.
     pub(super) fn new_variables(&mut self, ty: Type) -> Lowered<Place> {
-        self.spend(self.size(ty))?;
+        self.spend(self.walking_steps(ty))?;
         let start = self.slots.len() as u32;
         for Line { cells, scalar } in self.lines(ty) {
             let value_type = if scalar == Some(Scalar::Bool) { ValueType::Bool } else { ValueType::Float };
@@ -197,7 +197,7 @@ impl Lowering<'_, '_> {
         {
             let cells = table.len() as u32;
             let table = self.builder.uniform(Uniform::new("table", Source::Table(table.into()), cells));
-            self.spend(table.index() as u64)?;
+
             return Ok(self.builder.lookup(table, index, 4, &[0, 1, 2, 3][..width]));
         }
         let mut chosen =

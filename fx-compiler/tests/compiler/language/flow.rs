@@ -123,3 +123,13 @@ fn an_endless_loop_is_cut_off() {
     let source = "float4 Main(float4 a : TEXCOORD) : COLOR { while (a.w > 0) a.x += 1; return a; }";
     assert_eq!(run(source, "ps_3_0", &[(port("TEXCOORD"), A)])[&port("COLOR")][0], 255.5);
 }
+
+#[test]
+fn each_of_many_loops_ends_with_its_array() {
+    let loops = "for (int i = 0; i < Count; i++) sum += 1 + Weights[i];".repeat(12);
+    assert_computes(
+        "int Count = 9; float Weights[2] = { 1, 2 };",
+        &format!("float sum = 0; {loops} return sum;"),
+        &[60.0],
+    );
+}

@@ -85,3 +85,17 @@ fn uniform_arguments_specialise_a_shader() {
     let red = |program| super::machine::Machine::new(&effect, &[]).run(program)[&super::machine::port("COLOR")][0];
     assert_eq!(effect.programs.iter().map(|program| red(program)).collect::<Vec<_>>(), [2.0, 0.0, 4.0]);
 }
+
+#[test]
+fn a_name_is_looked_for_from_the_innermost_namespace_outward() {
+    let declarations = "static float k = 1;
+        namespace A { static float k = 2; namespace B { static float k = 3; float Own() { return k; } } }
+        namespace A { namespace C { float Outer() { return k; } float Sibling() { return B::k + 1; } } }";
+    assert_computes(
+        declarations,
+        "return float4(k, A::C::Outer(), A::B::Own(), A::C::Sibling());",
+        &[1.0, 2.0, 3.0, 4.0],
+    );
+    assert_refused("namespace A { float x; } namespace A { float x; }", "defined twice");
+    assert_refused("namespace A { float x; } float f() { return x; }", "unknown name");
+}

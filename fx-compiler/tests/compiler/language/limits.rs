@@ -2,21 +2,12 @@
 
 use fx_compiler::Options;
 
-use super::{assert_refused, compile, try_compile, with_pass};
+use super::machine::assert_computes;
+use super::{assert_refused, chain, compile, shader, try_compile};
 
 /// A quarter of a 2 MiB stack is left to the caller.
 fn on_small_stack(test: impl FnOnce() + Send + 'static) {
     std::thread::Builder::new().stack_size(3 << 19).spawn(test).unwrap().join().unwrap();
-}
-
-/// `first`, then `next` for each level, with `#` for that level's number and `@` for the one before.
-fn chain(first: &str, next: &str, levels: usize) -> String {
-    let level = |level: usize| next.replace('#', &level.to_string()).replace('@', &(level - 1).to_string());
-    (1..=levels).map(level).fold(first.to_owned(), |text, line| text + "\n" + &line)
-}
-
-fn shader(declarations: &str, body: &str) -> String {
-    with_pass(&format!("{declarations} float4 Main(float4 t : TEXCOORD) : COLOR {{ {body} return t; }}"), "ps_3_0")
 }
 
 #[test]
@@ -50,6 +41,79 @@ fn code_that_multiplies_is_bounded() {
     ] {
         let failure = try_compile(&source, &options).unwrap_err();
         assert!(failure.reports.iter().any(|report| report.message.contains(words)), "{failure}");
+    }
+}
+
+#[test]
+fn work_that_leaves_no_code_counts_too() {
+    let mut options = Options::default();
+    options.limits.effect_steps = 100_000;
+    let often = |declarations: &str, body: &str| {
+        let first = format!("{declarations} void F0(float4 t) {{ {body} }}");
+        shader(&chain(&first, "void F#(float4 t) { F@(t); F@(t); }", 8), "F8(t);")
+    };
+    let passes = |pass: &str| format!("technique {{ {} }}", chain("", &format!("pass {{ {pass} }}"), 100));
+    let main = "float4 Main(uniform int n) : COLOR { return n; }";
+    let exits = chain("", "if (t.x > #) return t;", 100);
+    let (members, methods) = (chain("", "float m#;", 1000), chain("", "void f#() {}", 200));
+    try_compile(&often("", ""), &options).unwrap();
+    for source in [
+        often("", &format!("for (int i = 0; i < 0;) {{ {} i++; }}", "t;".repeat(2000))),
+        often("", &format!("switch (0) {{ case 0: break; {} }}", chain("", "case #:", 500))),
+        shader("static float a[1000];", &format!("{exits} a = (float[1000])t.y;")),
+        shader("", &format!("float a[1000]; {} a = (float[1000])t.y;", "if (t.x > 0) ".repeat(100))),
+        format!("struct S {{ {members} {methods} }};"),
+        format!("float a {}; {main} {}", ": register(c0)".repeat(500), passes("PixelShader = compile ps_2_0 Main(#);")),
+        format!("static const string S = \"{}\"; {}", "s".repeat(2000), chain("", "string s# = S;", 100)),
+    ] {
+        let failure = try_compile(&source, &options).expect_err(&source[..80]);
+        assert!(failure.reports[0].message.contains("steps in the effect"), "{failure}");
+    }
+}
+
+#[test]
+fn empty_structs_cost_nothing() {
+    let members = chain("", "E e#;", 20_000);
+    let declarations = format!("struct E {{}}; struct S {{ E first; float x; {members} float y; E last; }};");
+    compile(&shader(&declarations, "S many[20000]; E none[100000][100000]; t += many[7].y;"));
+    assert_computes(&declarations.replace(&members, "E e, f;"), "S s = (S)a; return float2(s.x, s.y);", &[0.5, -1.5]);
+}
+
+#[test]
+fn messages_stay_few_and_short() {
+    let call = format!("void f(); void f(int a); void g() {{ f(0{}); }}", ", 0".repeat(1000));
+    assert_refused(&call, "int, int, ...)`");
+    // The names of one declaration share their type, and with it any mistake.
+    for ty in ["flaot", "vector<float, Size>"] {
+        let failure = try_compile(&chain(&format!("{ty} a"), ", a#", 1000).replace("a1000", "z;"), &Options::default());
+        assert_eq!(failure.unwrap_err().reports.len(), 1);
+    }
+}
+
+#[test]
+fn each_fixed_limit_takes_what_it_names_and_no_more() {
+    type Source = fn(usize) -> String;
+    let rows: [(Source, usize, &str); 8] = [
+        (|n| format!("static float a[{n}];"), 262_144, "numbers in this type"),
+        (|n| chain("", "static float4 a#[65536];", n), 16, "numbers in variables"),
+        (|n| format!("float a{};", "[1]".repeat(n)), 32, "nesting of structs"),
+        (|n| chain("", "void f(float a[#]);", n), 256, "number of overloads"),
+        (|n| chain("struct S0 {};", "struct S# : S@ { void f#() {} };", n), 256, "number of methods"),
+        (|n| format!("namespace {} {{}}", "N".repeat(n)), 128, "length of a namespace"),
+        (|n| shader("", &("while (t.x > 0) ".repeat(n) + "t -= 1;")), 31, "nesting of loops"),
+        (
+            |n| {
+                let next = "stateblock B# = stateblock_state { StateBlock = (B@); };";
+                let blocks = chain("stateblock B0 = stateblock_state { FogEnd = 1; };", next, n - 1);
+                format!("{blocks} technique {{ pass {{ StateBlock = (B{}); }} }}", n - 1)
+            },
+            16,
+            "nesting of state blocks",
+        ),
+    ];
+    for (source, limit, words) in rows {
+        compile(&source(limit));
+        assert_refused(&source(limit + 1), words);
     }
 }
 

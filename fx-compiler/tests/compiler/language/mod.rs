@@ -11,6 +11,7 @@ mod limits;
 pub(crate) mod machine;
 mod older;
 mod parameters;
+mod scaling;
 mod semantics;
 mod stand_alone;
 mod states;
@@ -42,6 +43,17 @@ fn compile(source: &str) -> Effect {
 pub(crate) fn with_pass(source: &str, profile: &str) -> String {
     let state = if profile.starts_with('v') { "VertexShader" } else { "PixelShader" };
     format!("{source}\ntechnique {{ pass {{ {state} = compile {profile} Main(); }} }}")
+}
+
+/// `first`, then `next` for each level, with `#` for that level's number and `@` for the one before.
+fn chain(first: &str, next: &str, levels: usize) -> String {
+    let level = |level: usize| next.replace('#', &level.to_string()).replace('@', &(level - 1).to_string());
+    (1..=levels).map(level).fold(first.to_owned(), |text, line| text + "\n" + &line)
+}
+
+/// An effect whose pixel shader runs `body`, and gives its input `t`.
+fn shader(declarations: &str, body: &str) -> String {
+    with_pass(&format!("{declarations} float4 Main(float4 t : TEXCOORD) : COLOR {{ {body} return t; }}"), "ps_3_0")
 }
 
 /// Asserts that the first error in `source` says `words`.
