@@ -1,4 +1,4 @@
-//! Memory grows in proportion to the source.
+//! Memory and steps grow in proportion to the source.
 
 use fx_compiler::Options;
 
@@ -28,5 +28,18 @@ fn memory_grows_no_faster_than_the_source() {
         // A list that doubles can be up to twice as large as what it holds.
         assert!(large.bytes_max < 20 * small.bytes_max, "{name}: {small:?}, then {large:?}");
         assert!(large.bytes_total < 20 * small.bytes_total, "{name}: {small:?}, then {large:?}");
+    }
+}
+
+#[test]
+fn steps_grow_no_faster_than_the_source() {
+    let fits = |source: &str, steps| {
+        let mut options = Options::default();
+        options.limits.effect_steps = steps;
+        try_compile(source, &options).is_ok()
+    };
+    for (name, source) in SOURCES {
+        let steps = (8..20).map(|power| 1 << power).find(|&steps| fits(&source(20), steps)).unwrap();
+        assert!(fits(&source(2000), 120 * steps), "{name}: 20 take under {steps} steps");
     }
 }
