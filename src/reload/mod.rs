@@ -73,7 +73,9 @@ impl Reloader {
             found
         };
         let compiled = self.loader.compile_file(&self.path, &noting);
-        self.watcher.watch(files.into_inner())?;
-        Ok(compiled?)
+        let watched = self.watcher.watch(files.into_inner());
+        // A fault in the source comes first, since a mistyped include can be what cannot be watched.
+        let compiled = compiled?;
+        Ok(watched.map(|()| compiled)?)
     }
 }

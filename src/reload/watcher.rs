@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 use std::{fmt, thread};
 
-use notify::event::{AccessKind, AccessMode};
+use notify::event::{AccessKind, AccessMode, ModifyKind};
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 
 /// An editor saves in several steps, so a change counts once the files have been left alone for this long.
@@ -29,6 +29,8 @@ fn failure(cause: impl fmt::Display) -> WatchError {
 /// It watches their folders, since many editors save by putting a new file in the place of the old.
 pub struct FileWatcher {
     watcher: RecommendedWatcher,
+    /// The files as they were given.
+    named: Vec<PathBuf>,
     folders: BTreeSet<PathBuf>,
     /// For each path that an event can have, the files as they were named.
     files: Arc<Mutex<Files>>,
@@ -62,35 +64,45 @@ impl FileWatcher {
             }
         };
         thread::Builder::new().name("fxkit file watcher".into()).spawn(debounce).map_err(failure)?;
-        Ok(Self { watcher, folders: BTreeSet::new(), files, changes })
+        Ok(Self { watcher, named: Vec::new(), folders: BTreeSet::new(), files, changes })
     }
 
-    /// Watches these files, in place of those before. A file need not exist, but it is left out if its folder does not.
+    /// Watches these files, in place of those before. Neither a file nor its folder need exist.
     pub fn watch(&mut self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<(), WatchError> {
-        let mut files = Files::new();
-        for path in paths {
-            let path = path.as_ref();
-            // A symbolic link can be replaced, and so can the file that it leads to.
-            for real in [in_real_folder(path), path.canonicalize().ok()].into_iter().flatten() {
-                files.entry(real).or_default().insert(path.to_owned());
-            }
-        }
-        let folders: BTreeSet<_> = files.keys().filter_map(|file| file.parent()).map(Path::to_owned).collect();
-        *self.files.lock().map_err(failure)? = files;
-        for folder in self.folders.extract_if(.., |folder| !folders.contains(folder)) {
-            // It fails only for a folder that is gone, and so is not watched any more.
-            let _ = self.watcher.unwatch(&folder);
-        }
-        for folder in &folders - &self.folders {
-            self.watcher.watch(&folder, RecursiveMode::NonRecursive).map_err(failure)?;
-            self.folders.insert(folder);
-        }
-        Ok(())
+        self.named = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
+        self.find_folders()
     }
 
     /// The files that have changed since the last call, as they were named to [`watch`](Self::watch). It does not wait.
     pub fn changed(&mut self) -> Vec<PathBuf> {
-        self.changes.try_iter().collect::<BTreeSet<_>>().into_iter().collect()
+        let changed: BTreeSet<_> = self.changes.try_iter().collect();
+        if !changed.is_empty() {
+            // The change may have been to a folder or a link. One that cannot be watched leaves the others watched.
+            let _ = self.find_folders();
+        }
+        changed.into_iter().collect()
+    }
+
+    /// Watches the folder of each file, or else the nearest above it that exists.
+    fn find_folders(&mut self) -> Result<(), WatchError> {
+        let (mut files, mut folders) = (Files::new(), BTreeSet::new());
+        for path in &self.named {
+            // A symbolic link can be replaced, and so can the file that it leads to.
+            let target = path.canonicalize().ok();
+            for (folder, real) in [Some(path), target.as_ref()].into_iter().flatten().filter_map(|it| locate(it)) {
+                files.entry(real).or_default().insert(path.clone());
+                folders.insert(folder);
+            }
+        }
+        *self.files.lock().map_err(failure)? = files;
+        for folder in self.folders.difference(&folders) {
+            // It fails only for a folder that is gone, and so is not watched any more.
+            let _ = self.watcher.unwatch(folder);
+        }
+        self.folders = folders;
+        // Known folders are watched again, since a new one may have taken the name.
+        let watch = |folder: &PathBuf| self.watcher.watch(folder, RecursiveMode::NonRecursive).map_err(failure);
+        self.folders.iter().map(watch).fold(Ok(()), Result::and)
     }
 }
 
@@ -100,14 +112,24 @@ impl fmt::Debug for FileWatcher {
     }
 }
 
-fn in_real_folder(path: &Path) -> Option<PathBuf> {
-    Some(Path::new(".").join(path.parent()?).canonicalize().ok()?.join(path.file_name()?))
+/// The real path of the nearest folder around a file that exists, and the file's path from there.
+fn locate(file: &Path) -> Option<(PathBuf, PathBuf)> {
+    let file = std::path::absolute(file).ok()?;
+    file.ancestors().skip(1).find_map(|folder| {
+        let real = folder.canonicalize().ok().filter(|real| real.is_dir())?;
+        Some((real.clone(), real.join(file.strip_prefix(folder).ok()?)))
+    })
 }
 
 /// The files that an event may have changed: all of them if the system has dropped events.
 fn touched<'a>(event: &'a Event, files: &'a Files) -> impl Iterator<Item = &'a PathBuf> {
-    let is_read = matches!(event.kind, EventKind::Access(kind) if kind != AccessKind::Close(AccessMode::Write));
-    let is_touched = move |real: &PathBuf| event.need_rescan() || !is_read && event.paths.contains(real);
+    let bears_on = move |real: &Path, path: &Path| match event.kind {
+        EventKind::Access(kind) if kind != AccessKind::Close(AccessMode::Write) => false,
+        // What comes or goes may be a folder that the file is in.
+        EventKind::Create(_) | EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(_)) => real.starts_with(path),
+        _ => real == path,
+    };
+    let is_touched = move |real: &Path| event.need_rescan() || event.paths.iter().any(|path| bears_on(real, path));
     files.iter().filter(move |(real, _)| is_touched(real)).flat_map(|(_, named)| named)
 }
 

@@ -73,6 +73,28 @@ fn a_mistake_keeps_the_old_effect_until_it_is_mended() {
 }
 
 #[test]
+fn a_folder_can_be_removed_and_made_again() {
+    let project = Project::new();
+    let (mut effect, mut reloader) = project.watch();
+    let folder = project.0.path().join("include");
+    for (gain, is_seen_missing) in [(2, true), (4, false)] {
+        fs::remove_dir_all(&folder).unwrap();
+        if is_seen_missing {
+            next_reload(&mut reloader, &mut effect).unwrap_err();
+        }
+        fs::create_dir(&folder).unwrap();
+        // The second save is seen only if the new folder is watched.
+        for gain in [gain, gain + 1] {
+            project.save("include/common.fxh", &format!("float Gain = {gain};"));
+            while effect.get("Gain") != Ok(gain) {
+                // A poll can come between the steps above.
+                let _ = next_reload(&mut reloader, &mut effect);
+            }
+        }
+    }
+}
+
+#[test]
 fn a_watcher_wakes_its_host_for_its_own_files_only() {
     let (project, (sender, wakes)) = (Project::new(), mpsc::channel());
     let (main, common) = (project.0.path().join("main.fx"), project.0.path().join("include/../include/common.fxh"));
