@@ -1,7 +1,7 @@
 //! A source file that is being edited, and what keeps a save from losing anything.
 
 use std::fs;
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use fx_parser::Encoding;
@@ -13,6 +13,17 @@ const BYTE_ORDER_MARK: char = '\u{feff}';
 /// The one name of a file that may be reached by several paths.
 pub(super) fn identity(path: &Path) -> PathBuf {
     fs::canonicalize(path).or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
+}
+
+/// A file's bytes. A scene can name any path, so a device, a pipe or a file too large to compile is refused.
+pub(super) fn read(path: &Path) -> io::Result<Vec<u8>> {
+    let (metadata, most) = (fs::metadata(path)?, fx_compiler::Options::default().source.limits.file_size as u64);
+    if !metadata.is_file() || metadata.len() > most {
+        return Err(io::Error::other(format!("It is not a regular file of at most {most} bytes.")));
+    }
+    let mut bytes = Vec::new();
+    fs::File::open(path)?.take(most).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 /// Why a document was not saved, in a dialog's words. The file is as it was.
@@ -102,7 +113,7 @@ impl Document {
 
     /// Looks at the file again. The text follows it, unless that would lose edits.
     pub(super) fn refresh(&mut self) -> io::Result<()> {
-        self.rival = match fs::read(&self.path) {
+        self.rival = match read(&self.path) {
             Ok(bytes) => (bytes != self.known_bytes).then_some(bytes),
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             Err(error) => return Err(error),

@@ -1,14 +1,13 @@
 //! The open documents, and when their changes are handed to the compiler.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use fx_parser::Encoding;
 
-use super::document::{Document, identity};
+use super::document::{Document, identity, read};
 use super::settings::Edits;
 
 /// How long typing must pause before the text is compiled.
@@ -47,7 +46,7 @@ impl Workspace {
         self.documents.retain(|document| !is_complete || is_needed(&document.path) || document.is_edited());
         for path in sources {
             if self.position(path).is_none()
-                && let Ok(bytes) = fs::read(path)
+                && let Ok(bytes) = read(path)
             {
                 self.documents.push(Document::new(path, bytes, self.encoding));
             }
@@ -90,6 +89,8 @@ impl Workspace {
 
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     #[test]
@@ -104,6 +105,15 @@ mod tests {
         let edits = workspace.edits(start + PAUSE * 2);
         assert_eq!(edits.of(Path::new("a.fx")), Some("\u{feff}abc".as_bytes()));
         assert!(workspace.edits(start + PAUSE * 9) == edits);
+    }
+
+    #[test]
+    fn a_file_too_large_to_compile_is_not_opened() {
+        let huge = tempfile::NamedTempFile::new().unwrap();
+        huge.as_file().set_len(17 << 20).unwrap();
+        let mut workspace = Workspace::new(Path::new("a.fx"), Vec::new(), None);
+        workspace.follow(&[identity(huge.path())], false);
+        assert_eq!(workspace.documents.len(), 1);
     }
 
     #[test]

@@ -18,7 +18,7 @@ use crate::view::settings::Edits;
 pub(in crate::view) struct Files {
     /// Effects and their includes.
     pub(in crate::view) sources: Vec<PathBuf>,
-    /// Everything else, found or not.
+    /// Everything else, found or not, and where missing includes would be.
     pub(in crate::view) assets: Vec<PathBuf>,
 }
 
@@ -64,7 +64,9 @@ fn note(files: &mut Vec<PathBuf>, path: &Path) {
 
 impl IncludeResolver for Loader {
     fn resolve(&self, request: &IncludeRequest<'_>) -> Result<IncludeFile, IncludeError> {
-        let mut file = self.includes.resolve(request)?;
+        let mut file = self.includes.resolve(request).inspect_err(|_| {
+            request.beside_includers().for_each(|missing| note(&mut self.files().assets, Path::new(&missing)));
+        })?;
         let path = Path::new(&file.name);
         note(&mut self.files().sources, path);
         if let Some(edited) = self.edits.of(path) {

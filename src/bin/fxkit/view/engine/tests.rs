@@ -75,6 +75,13 @@ fn an_unsaved_edit_of_an_include_shows() {
 }
 
 #[test]
+fn a_missing_include_is_among_the_files_to_watch() {
+    let mut session = Session::new();
+    session.edit("a.fx", &EFFECT.replace("tint.fxh", "later.fxh"));
+    assert!(session.frame().files.assets.contains(&identity(&session.folder.path().join("later.fxh"))));
+}
+
+#[test]
 fn an_error_names_its_line_while_the_last_good_picture_stays() {
     let mut session = Session::new();
     session.frame();

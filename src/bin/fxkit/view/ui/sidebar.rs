@@ -68,7 +68,9 @@ fn technique_and_pass(ui: &mut Ui, effect: &EffectOutline, choices: &mut EffectC
     let is_chosen = choices.technique.as_ref() == Some(&current.name);
     let shown = if is_chosen { current.name.clone() } else { format!("{} (automatic)", current.name) };
     row(ui, "Technique", shown, |ui| {
-        ui.selectable_value(&mut choices.technique, None, "automatic");
+        if ui.selectable_value(&mut choices.technique, None, "automatic").changed() {
+            choices.pass = None;
+        }
         for technique in &effect.techniques {
             let entry = Button::selectable(choices.technique.as_ref() == Some(&technique.name), &technique.name);
             let entry = ui.add_enabled(technique.shortfalls.is_empty(), entry);
