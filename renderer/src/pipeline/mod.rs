@@ -3,6 +3,69 @@
 //! A back end makes a [`ShaderKey`] for each draw, and [links](link) the keys that it has not seen. The pair has
 //! transform and lighting, the texture stages, missing inputs, colour clamps, fog, the alpha test, clip planes and
 //! point size folded in. That leaves the back end rasterising, sampling, depth, stencil and blending.
+//!
+//! | A back end | Takes it from |
+//! | --- | --- |
+//! | Vertex inputs | The element of the same semantic, by [`ElementType::decode`](fx_ir::resource::ElementType::decode) |
+//! | Uniforms | [`DeviceState::constants`] and [`DerivedUniforms::fill`]. A register past the end is zero. |
+//! | Samples | [`DeviceState::texture`] and [`DeviceState::sampler`]. With no texture, a sample is `(0, 0, 0, 1)`. |
+//! | Culling, filling, `Wrap0` to `Wrap15`, depth bias, sRGB | The rest of the [`DeviceState`] |
+//!
+//! This runs one lit vertex and one fogged pixel on the CPU. A back end for another API would translate the two
+//! functions instead, statement by statement.
+//!
+//! ```
+//! use fx_ir::resource::{ElementType, Topology, VertexLayout};
+//! use fx_ir::shader::{Environment, Evaluator, Function, Port, Source, Stage, Uniform};
+//! use fx_ir::state::{FogMode, State};
+//! use fx_renderer::pipeline::{POSITION, ShaderKey, link};
+//! use fx_runtime::{Device, DeviceState, NullBackend};
+//!
+//! struct Invocation<'a> {
+//!     stage: Stage,
+//!     state: &'a DeviceState,
+//!     derived: &'a [[f32; 4]],
+//!     inputs: Vec<(Port, [f64; 4])>,
+//! }
+//!
+//! impl Environment for Invocation<'_> {
+//!     fn input(&self, port: Port) -> [f64; 4] {
+//!         self.inputs.iter().find(|input| input.0 == port).map_or([0.0; 4], |input| input.1)
+//!     }
+//!
+//!     fn cell(&self, uniform: &Uniform, cell: u32) -> f64 {
+//!         let (registers, first) = match uniform.source {
+//!             Source::Registers(first) => (self.state.constants(self.stage, first.bank), first.index),
+//!             Source::Derived(first) => (self.derived, first),
+//!             _ => return 0.0,
+//!         };
+//!         registers.as_flattened().get((4 * first + cell) as usize).map_or(0.0, |&number| number.into())
+//!     }
+//! }
+//!
+//! let mut device = Device::new(NullBackend);
+//! device.set_state(State::FogEnable, 0, true)?;
+//! device.set_state(State::FogVertexMode, 0, FogMode::Linear)?;
+//! device.set_state(State::FogColor, 0, 0xff0000_u32)?;
+//! let (state, layout) = (device.state(), VertexLayout::packed([(POSITION, ElementType::Float3)]));
+//!
+//! // Once for each key:
+//! let shaders = link(&ShaderKey::new(state, &layout, Topology::TriangleList), state);
+//! // Once for each draw:
+//! let mut derived = Vec::new();
+//! shaders.derived.fill(state, &mut derived);
+//!
+//! let run = |stage, function: &Function, inputs| {
+//!     let mut evaluator = Evaluator::default();
+//!     evaluator.run(function, &Invocation { stage, state, derived: &derived, inputs });
+//!     Vec::from_iter(function.outputs.iter().map(|output| (output.port, evaluator.vector(output.value))))
+//! };
+//! let vertex = run(Stage::Vertex, &shaders.vertex, vec![(POSITION.into(), [0.0, 0.0, 0.25, 1.0])]);
+//! // A rasteriser would interpolate `shaders.varyings` here.
+//! let pixel = run(Stage::Pixel, &shaders.pixel, vertex);
+//! assert_eq!(pixel[0].1[..3], [0.25, 0.0, 0.0]);
+//! # Ok::<(), fx_runtime::Error>(())
+//! ```
 
 mod coordinates;
 mod derived;
@@ -33,7 +96,8 @@ pub struct LinkedShaders {
     /// Reads the varyings, the pixel's position and its facing. Gives colours of four components, and perhaps a depth
     /// and whether to discard.
     pub pixel: Function,
-    /// What is interpolated between the two, in the order of the pixel function's inputs.
+    /// What is interpolated between the two, in the order of the pixel function's inputs. Those say which are
+    /// sampled at the centroid.
     pub varyings: Vec<Varying>,
     /// The registers that both read through [`Source::Derived`](fx_ir::shader::Source::Derived).
     pub derived: DerivedUniforms,
@@ -81,6 +145,10 @@ const fn texture_coordinates(set: usize) -> Semantic {
 }
 
 /// Builds the functions for `key`, which was made from `state`.
+///
+/// # Panics
+///
+/// It may panic if `state` has other programs than it had when the key was made.
 pub fn link(key: &ShaderKey, state: &DeviceState) -> LinkedShaders {
     let mut derived = DerivedUniforms::default();
     let mut builder = Builder::new();

@@ -110,7 +110,11 @@ struct Surroundings<'a> {
 impl Rewrite for Surroundings<'_> {
     fn input(&mut self, builder: &mut Builder, input: Input) -> Option<Vector> {
         match input.port {
-            Port::Semantic(semantic) => Some(self.varyings.read(builder, semantic)),
+            Port::Semantic(semantic) => {
+                // Declared as the program does, it keeps its centroid sampling.
+                builder.declared_input(input);
+                Some(self.varyings.read(builder, semantic))
+            }
             Port::PixelPosition => Some(builder.input(input.port).first_n(2).join([Builder::ZERO; 2])),
             Port::Facing => Some(Vector::splat(builder.input(input.port)[0], 4)),
             _ => Some(MISSING.into()),
