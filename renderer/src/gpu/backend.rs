@@ -45,6 +45,16 @@ impl WgpuBackend {
         Self { frame: Frame::new(&gpu), drawer: Drawer::new(), clearer, blitter, store, gpu }
     }
 
+    /// Refuses to draw with a shader of more operations than this, in place of the usual 16,384.
+    ///
+    /// A driver can take minutes to compile a huge shader. A sample, an indexed read or a branch counts as 8
+    /// operations, and a loop as 64. A loop within four others counts double, with all that is in it.
+    #[must_use]
+    pub fn with_shader_size_limit(mut self, operations: u64) -> Self {
+        self.gpu.most_shader_size = operations;
+        self
+    }
+
     /// The adapter's name, kind and API.
     pub fn adapter_info(&self) -> &wgpu::AdapterInfo {
         &self.gpu.info

@@ -7,6 +7,8 @@ use wgpu::{BufferUsages, DownlevelFlags, ErrorFilter, Features};
 
 use super::Result;
 
+const USUAL_MOST_SHADER_SIZE: u64 = 1 << 14;
+
 pub(super) struct Gpu {
     adapter: wgpu::Adapter,
     pub(super) device: wgpu::Device,
@@ -15,6 +17,7 @@ pub(super) struct Gpu {
     pub(super) features: Features,
     pub(super) limits: wgpu::Limits,
     pub(super) downlevel: DownlevelFlags,
+    pub(super) most_shader_size: u64,
     /// See [`Self::check_alive`].
     probe: wgpu::Buffer,
 }
@@ -29,6 +32,7 @@ impl Gpu {
             features: device.features(),
             limits: device.limits(),
             downlevel: adapter.get_downlevel_capabilities().flags,
+            most_shader_size: USUAL_MOST_SHADER_SIZE,
             probe: device.create_buffer(&buffer_descriptor(wgpu::COPY_BUFFER_ALIGNMENT, BufferUsages::COPY_DST)),
         }
     }

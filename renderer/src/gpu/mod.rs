@@ -13,6 +13,7 @@ mod frame;
 mod interop;
 mod resource;
 mod shader;
+mod stack;
 mod translate;
 
 use std::sync::atomic::{AtomicU64, Ordering};

@@ -3,7 +3,7 @@
 use fx_ir::resource::{IndexFormat, Topology};
 use fx_renderer::gpu::{WgpuInterop, wgpu};
 use fx_renderer::software::SoftwareBackend;
-use fx_runtime::{BackendError, BufferKind, Draw, Error};
+use fx_runtime::{BackendError, BufferKind, Draw, Error, Stream};
 
 use crate::host::descriptor;
 use crate::rig::*;
@@ -52,6 +52,25 @@ fn vertices_past_their_buffer_cost_no_other_draw() {
         let indices = rig.create_buffer_with(BufferKind::Index, &[1_000_000_u32; 3])?;
         rig.draw(&Draw::new(Topology::TriangleList, &layout, &streams, 3).indexed(indices, IndexFormat::U32))?;
         assert_eq!(rig.pixel(1, 1), RED);
+        Ok(())
+    });
+}
+
+#[test]
+fn an_index_past_an_unaligned_stream_reaches_no_other_draw() {
+    on_each(|rig| {
+        let layout = layout();
+        let mut unaligned = |vertices: [Vertex; 4]| {
+            let bytes = [&[0], bytemuck::bytes_of(&vertices)].concat();
+            let buffer = rig.create_buffer_with(BufferKind::Vertex, &bytes)?;
+            Ok::<_, Error>([Stream { offset: 1, ..Stream::vertices(buffer, size_of::<Vertex>() as u32) }])
+        };
+        let (own, other) = (unaligned(quad([0, 0], [2, 2], RED))?, unaligned(quad([0, 0], [SIZE; 2], GREEN))?);
+        let indices = rig.create_buffer_with(BufferKind::Index, &[4_u16, 5, 6, 7])?;
+        rig.draw(&Draw::new(Topology::TriangleStrip, &layout, &own, 4).indexed(indices, IndexFormat::U16))?;
+        rig.set("ColorWriteEnable = 0;")?;
+        rig.draw(&Draw::new(Topology::TriangleStrip, &layout, &other, 4))?;
+        assert!(!rig.pixels().contains(&GREEN));
         Ok(())
     });
 }

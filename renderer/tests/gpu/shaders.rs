@@ -1,5 +1,12 @@
 //! Arithmetic at its edges, indices out of range, and loops.
 
+use std::sync::Arc;
+
+use fx_ir::effect::Program;
+use fx_ir::resource::Semantic;
+use fx_ir::shader::{Builder, Port, Profile, Source, Stage, Uniform};
+use fx_runtime::{BackendError, Error};
+
 use crate::rig::*;
 
 #[test]
@@ -32,6 +39,107 @@ fn an_index_out_of_range_reads_zero() {
         (0..5).try_for_each(|n| rig.fill([n, 0], [n + 1, 1], [n as u8, 0, 0, 0]))?;
         let found: Vec<_> = rig.pixels()[..5].iter().map(|pixel| [pixel[0], pixel[1]]).collect();
         assert_eq!(found, [[0, 0], [51, 153], [102, 204], [0, 255], [0, 0]]);
+        Ok(())
+    });
+}
+
+#[test]
+fn an_index_that_is_huge_or_no_number_reads_zero() {
+    on_each(|rig| {
+        for index in ["1e30 * color.r", "-1e30 * color.r", "1 / color.g", "1 / color.g - 1 / color.b"] {
+            let source = format!(
+                "float4 Before = 1, Steps[2] = {{ (float4)0, (float4)1 }}, After = 1;
+                 static const float Table[4] = {{ 0, 1, 1, 1 }};
+                 float4 Shade(float4 color : COLOR) : COLOR {{
+                     return float4(Steps[{index}].x, Table[{index}], Before.x, After.x);
+                 }}"
+            );
+            rig.apply(&source, "PixelShader = compile ps_3_0 Shade();")?;
+            rig.cover(RED)?;
+            assert_eq!(rig.pixel(4, 4), BLUE, "{index}");
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn a_long_table_is_read_at_every_pixel() {
+    let numbers: Vec<_> = (0..1024).map(|n| (n * 37 % 256).to_string()).collect();
+    let table = format!("static const float Table[] = {{ {} }};", numbers.join(", "));
+    like_software(|rig| {
+        rig.shade(&format!("{table} return Table[4 * dot(pixel, float2(1, 16))] / 255;"))?;
+        rig.cover(RED)
+    });
+}
+
+#[test]
+fn a_table_can_have_any_stride() {
+    let mut builder = Builder::new();
+    let table = builder.uniform(Uniform::new("table", Source::Table((1..=14).map(|n| n as f32 / 14.0).collect()), 14));
+    let column = builder.input(Port::PixelPosition)[0];
+    let color = builder.lookup(table, column, 3, &[0, 1, 2, 5]);
+    builder.output("COLOR".parse::<Semantic>().unwrap(), color);
+    let program = Arc::new(Program::new(Profile::from_name("ps_3_0").unwrap(), builder.finish()));
+    like_software(|rig| {
+        rig.set_program(Stage::Pixel, Some(&program))?;
+        rig.cover(RED)
+    });
+}
+
+#[test]
+fn a_shader_too_large_for_a_driver_is_refused() {
+    let many_loops = "[unroll] for (int n = 0; n < 200; n++) { [loop] while (uv.x > 0.5) uv = uv.yzwx * uv; }";
+    on_each(|rig| {
+        for (body, words) in [
+            (format!("{many_loops} {many_loops} return uv;"), "its limit is 16384"),
+            (format!("{} uv = uv.yzwx * uv; return uv;", "while (uv.x > 0.5) ".repeat(13)), "its limit is 16384"),
+            (format!("static const float T[] = {{ {} }}; return T[uv.x];", "1, 2,".repeat(2500)), "constant registers"),
+        ] {
+            rig.shade(&body)?;
+            let error = rig.cover(RED).unwrap_err();
+            assert!(matches!(&error, Error::Backend(BackendError::Unsupported(it)) if it.contains(words)), "{error}");
+        }
+        rig.shade("return color;")?;
+        rig.cover(GREEN)?;
+        assert_eq!(rig.pixel(1, 1), GREEN);
+        Ok(())
+    });
+}
+
+#[test]
+fn the_deepest_nesting_fits_the_stack() {
+    let loops = "[loop] for (int n = 0; n < color.r; n++) { uv.x += 0.01;".repeat(4);
+    let branches = "[branch] if (uv.x > 0.1) { uv = uv.yxzw * 0.99;".repeat(58);
+    like_software(|rig| {
+        rig.shade(&format!("{loops} {branches} {} return uv;", "}".repeat(62)))?;
+        rig.cover(RED)
+    });
+}
+
+#[test]
+fn a_negative_count_runs_no_round() {
+    on_each(|rig| {
+        let shader =
+            "asm { ps_3_0 def c0, 0, 1, 0, 1 def c1, 1, 0, 0, 0 mov r0, c0 rep i0 add r0, r0, c1 endrep mov oC0, r0 }";
+        rig.set(&format!("PixelShader = {shader}; PixelShaderConstantI[0] = int4(-3, 0, 0, 0);"))?;
+        rig.cover(RED)?;
+        assert_eq!(rig.pixel(1, 1), GREEN);
+        Ok(())
+    });
+}
+
+#[test]
+fn a_vertex_loop_that_never_ends_is_cut_off() {
+    on_each(|rig| {
+        let source = format!(
+            "void Place(inout float4 at : POSITION, inout float4 color : COLOR) {{
+                 float n = 0; {} n += 1; color = float4(0, n > 1000, n > 70000, 1);
+             }}",
+            "while (n >= color.g) ".repeat(8)
+        );
+        rig.apply(&source, "VertexShader = compile vs_3_0 Place();")?;
+        rig.cover(RED)?;
+        assert_eq!(rig.pixel(1, 1), GREEN);
         Ok(())
     });
 }

@@ -13,14 +13,15 @@ use crate::gpu::shader::{ConstantBlock, Origin};
 use crate::pipeline::DerivedUniforms;
 
 pub(super) fn depends_on(block: &ConstantBlock) -> Dirty {
-    let of_origin = |origin| match origin {
+    let of_origin = |origin: &Origin| match origin {
         Origin::Registers(Stage::Vertex, _) => Dirty::VERTEX_CONSTANTS,
         Origin::Registers(..) => Dirty::PIXEL_CONSTANTS,
         Origin::Derived(_) => DerivedUniforms::DEPENDS_ON,
         Origin::Viewport => Dirty::VIEWPORT | Dirty::FACTORS,
         Origin::Sampler(_) => Dirty::SAMPLERS | Dirty::TEXTURES,
+        Origin::Table(_) => Dirty::empty(),
     };
-    block.members.iter().map(|member| of_origin(member.origin)).collect()
+    block.members.iter().map(|member| of_origin(&member.origin)).collect()
 }
 
 #[derive(Default)]
@@ -80,6 +81,7 @@ pub(in crate::gpu) fn fill_block(
             Origin::Derived(first) => copy(derived, first),
             Origin::Viewport => copy(&[viewport_register(state)], 0),
             Origin::Sampler(slot) => copy(&sampler_registers(state, slot), 0),
+            Origin::Table(ref registers) => copy(registers, 0),
         }
     }
 }

@@ -180,12 +180,24 @@ impl Geometry {
             (_, Step::Instance(period)) => n / period as usize,
         };
         let stride = extent.size.next_multiple_of(4);
-        let (buffer, offset, bytes) = frame.vertices.allocate_bytes(gpu, checked_size(count, stride)?)?;
-        for (n, copy) in bytes.chunks_exact_mut(stride as usize).enumerate() {
-            let original = source.get(entry(n).saturating_mul(stream.stride as usize)..).unwrap_or(&[]);
-            let size = original.len().min(copy.len());
-            copy[..size].copy_from_slice(&original[..size]);
-        }
+        let fill = |bytes: &mut [u8]| {
+            for (n, copy) in bytes.chunks_exact_mut(stride as usize).enumerate() {
+                let original = source.get(entry(n).saturating_mul(stream.stride as usize)..).unwrap_or(&[]);
+                let size = original.len().min(copy.len());
+                copy[..size].copy_from_slice(&original[..size]);
+            }
+        };
+        let size = checked_size(count, stride)?;
+        let (buffer, offset) = if draw.indices.is_some() && order != Order::GatheredPoints {
+            // In the ring, an index past the end would reach another draw's vertices.
+            let mut bytes = vec![0; size];
+            fill(&mut bytes);
+            (frame.make_buffer(gpu, wgpu::BufferUsages::VERTEX, &bytes)?, 0)
+        } else {
+            let (buffer, offset, bytes) = frame.vertices.allocate_bytes(gpu, size)?;
+            fill(bytes);
+            (buffer, offset)
+        };
         self.made_streams.push((extent.stream, buffer, offset));
         Ok(())
     }

@@ -15,7 +15,7 @@ use crate::gpu::cache::Cache;
 use crate::gpu::context::{Gpu, LABEL};
 use crate::gpu::frame::{Formats, Frame};
 use crate::gpu::shader::{PIXEL_ENTRY, VERTEX_ENTRY, Variant};
-use crate::gpu::{Result, unsupported};
+use crate::gpu::{Result, stack, unsupported};
 
 const MOST_PIPELINES: usize = 4096;
 const MOST_PROGRAMS: usize = 1024;
@@ -98,9 +98,10 @@ impl Pipelines {
     ) -> Result<Arc<Pipeline>> {
         self.pipelines.get_or_make(key, || {
             let _span = tracing::debug_span!("build_pipeline").entered();
-            let make = || Program::new(gpu, frame, linked, layout, &key.variant).map(Arc::new);
-            let program = self.programs.get_or_make(&(key.linked, key.variant.clone()), make)?;
-            let pipeline = build(gpu, key, program, layout)?;
+            let pipeline = stack::with_room_for(&linked.shaders, || {
+                let make = || Program::new(gpu, frame, linked, layout, &key.variant).map(Arc::new);
+                build(gpu, key, self.programs.get_or_make(&(key.linked, key.variant.clone()), make)?, layout)
+            })?;
             self.built += 1;
             Ok(Arc::new(pipeline))
         })

@@ -8,8 +8,8 @@ use fx_runtime::{COLOR_TARGETS, DeviceState, Dirty};
 use super::{constants, textures};
 use crate::gpu::context::{Gpu, LABEL};
 use crate::gpu::frame::{Frame, constant_window};
-use crate::gpu::shader::{ConstantBlock, Shader, Variant};
-use crate::gpu::{Result, next_serial, unsupported};
+use crate::gpu::shader::{ConstantBlock, Room, Shader, Variant};
+use crate::gpu::{Result, next_serial};
 use crate::pipeline::{self, Interpolation, LinkedShaders, POINT_SIZE, ShaderKey};
 
 pub(super) struct Linked {
@@ -70,14 +70,8 @@ impl Program {
         variant: &Variant,
     ) -> Result<Self> {
         let _span = tracing::debug_span!("translate").entered();
-        let Shader { module, constants, attributes, writes } = Shader::new(&linked.shaders, layout, variant);
-        let most = constant_window(gpu) as u32 / 16;
-        if constants.register_count > most {
-            return unsupported(format!(
-                "shaders that read {} constant registers: it has {most}",
-                constants.register_count
-            ));
-        }
+        let room = Room { registers: constant_window(gpu) as u32 / 16, size: gpu.most_shader_size };
+        let Shader { module, constants, attributes, writes } = Shader::new(&linked.shaders, layout, variant, room)?;
         gpu.guard(|device| {
             let source = wgpu::ShaderSource::Naga(std::borrow::Cow::Owned(module));
             let textures = textures::group_layout(device, &variant.samplers);

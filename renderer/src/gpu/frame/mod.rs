@@ -19,7 +19,7 @@ use super::Result;
 use super::context::{Gpu, LABEL};
 use super::resource::Store;
 
-/// A batch is submitted by itself once its rings hold this much, so that a host that never flushes stays bounded.
+/// A batch is submitted by itself once it holds this much, so that a host that never flushes stays bounded.
 const MOST_BYTES_IN_A_BATCH: usize = 64 << 20;
 
 pub(super) struct Frame {
@@ -31,6 +31,8 @@ pub(super) struct Frame {
     /// Counts submissions, from 1. What the rings gave out is good for one batch.
     pub(super) batch: u64,
     pub(super) passes_begun: u64,
+    /// The bytes in buffers that were made for this batch, beside the rings.
+    made: usize,
     /// Kept from one read to the next.
     readback: Option<wgpu::Buffer>,
 }
@@ -45,6 +47,7 @@ impl Frame {
             indices: Ring::new(BufferUsages::INDEX),
             batch: 1,
             passes_begun: 0,
+            made: 0,
             readback: None,
         }
     }
@@ -102,9 +105,16 @@ impl Frame {
         (self.pass.as_mut().expect("a pass was opened"), &self.constants)
     }
 
+    /// A buffer with these contents, which are whole words. It counts toward the batch's memory.
+    pub(super) fn make_buffer(&mut self, gpu: &Gpu, usage: BufferUsages, contents: &[u8]) -> Result<Bindable> {
+        let buffer = gpu.create_buffer(contents.len() as u64, usage | BufferUsages::COPY_DST)?;
+        self.made += contents.len();
+        gpu.write_buffer(&buffer, 0, contents).map(|()| buffer.into())
+    }
+
     #[inline]
     pub(super) fn submit_if_full(&mut self, gpu: &Gpu) -> Result<()> {
-        let used = self.constants.used() + self.vertices.used() + self.indices.used();
+        let used = self.constants.used() + self.vertices.used() + self.indices.used() + self.made;
         if used > MOST_BYTES_IN_A_BATCH { self.submit(gpu) } else { Ok(()) }
     }
 
@@ -115,7 +125,7 @@ impl Frame {
 
     pub(super) fn submit(&mut self, gpu: &Gpu) -> Result<()> {
         let _span = tracing::debug_span!("submit").entered();
-        self.batch += 1;
+        (self.batch, self.made) = (self.batch + 1, 0);
         let uploads = [&mut self.constants, &mut self.vertices, &mut self.indices].map(|ring| ring.finish(gpu));
         let commands = gpu.guard(|_| {
             self.encoder(gpu);

@@ -55,18 +55,17 @@ impl Buffer {
             frame.submit_recorded(gpu)?;
             return gpu.write_buffer(&self.held.raw, offset, data);
         };
-        let mut stale = offset / ALIGNMENT * ALIGNMENT..(offset + data.len()).next_multiple_of(ALIGNMENT);
-        if self.used_in == frame.batch {
-            if copy.len() <= CHEAP_TO_REPLACE.max(2 * data.len()) {
-                self.held = gpu.create_buffer(self.held.raw.size(), self.held.raw.usage())?.into();
-                stale = 0..copy.len();
-                frame.unsettle();
-            } else {
-                frame.submit(gpu)?;
-            }
-            self.used_in = 0;
+        let is_cheap_to_replace = copy.len() <= CHEAP_TO_REPLACE.max(2 * data.len());
+        if self.used_in == frame.batch && !is_cheap_to_replace {
+            frame.submit(gpu)?;
         }
         copy[offset..][..data.len()].copy_from_slice(data);
+        if self.used_in == frame.batch {
+            frame.unsettle();
+            (self.held, self.used_in) = (frame.make_buffer(gpu, self.held.raw.usage(), copy)?, 0);
+            return Ok(());
+        }
+        let stale = offset / ALIGNMENT * ALIGNMENT..(offset + data.len()).next_multiple_of(ALIGNMENT);
         gpu.write_buffer(&self.held.raw, stale.start, &copy[stale])
     }
 

@@ -3,8 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use fx_ir::shader::{Definition, Function, Operation, Register, Source, Stage, Uniform};
+use fx_ir::shader::{Definition, Function, Operation, Register, Source, Stage, Uniform, UniformId};
 use fx_runtime::state::SamplerSlot;
+
+use crate::gpu::{Result, unsupported};
 
 /// The back end's own uniforms are [`Source::Derived`] ones far past any that the pipeline declares.
 const VIEWPORT: u32 = 1 << 24;
@@ -14,7 +16,7 @@ const FIRST_SAMPLER: u32 = VIEWPORT + 1;
 const MOST_LEADING_REGISTERS: u32 = 16;
 
 /// Where a member's registers come from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(in crate::gpu) enum Origin {
     /// A stage's constant registers from this one on.
     Registers(Stage, Register),
@@ -24,18 +26,23 @@ pub(in crate::gpu) enum Origin {
     Viewport,
     /// The border colour; the width, height, depth and level bias; the first and the last level.
     Sampler(SamplerSlot),
+    /// Constants that a shader indexes. As an array in the code, a few hundred of them take a driver seconds.
+    Table(Arc<[[f32; 4]]>),
 }
 
 impl Origin {
-    /// `None` for a table, which is a constant of the module.
-    pub(super) fn of(stage: Stage, source: &Source) -> Option<Self> {
-        match *source {
+    fn of(stage: Stage, uniform: &Uniform) -> Option<Self> {
+        match uniform.source {
             Source::Registers(first) => Some(Self::Registers(stage, first)),
             Source::Derived(VIEWPORT) => Some(Self::Viewport),
             Source::Derived(first @ FIRST_SAMPLER..) => {
                 SamplerSlot::from_index(first - FIRST_SAMPLER).map(Self::Sampler)
             }
             Source::Derived(first) => Some(Self::Derived(first)),
+            Source::Table(ref cells) => {
+                let register = |cells: &[f32]| std::array::from_fn(|at| cells.get(at).copied().unwrap_or(0.0));
+                Some(Self::Table(cells.chunks(4).map(register).collect()))
+            }
             _ => None,
         }
     }
@@ -58,52 +65,98 @@ pub(in crate::gpu) struct Member {
     pub(in crate::gpu) registers: Range<u32>,
     /// The registers before it in the block.
     pub(in crate::gpu) offset: u32,
-    pub(super) is_indexed: bool,
+    is_indexed: bool,
+}
+
+impl Member {
+    fn new(stage: Stage, uniform: &Uniform, Reach { registers, is_indexed }: Reach) -> Option<Self> {
+        let origin = Origin::of(stage, uniform)?;
+        let name = if matches!(origin, Origin::Table(_)) { "Table".into() } else { uniform.name.clone() };
+        Some(Self { name, origin, registers, offset: 0, is_indexed })
+    }
+
+    pub(super) fn is_array(&self) -> bool {
+        self.is_indexed || self.registers.len() > 1
+    }
 }
 
 #[derive(Clone, Debug, Default)]
 pub(in crate::gpu) struct ConstantBlock {
     pub(in crate::gpu) members: Vec<Member>,
     pub(in crate::gpu) register_count: u32,
+    /// For the vertex and the pixel function, the member that holds each uniform.
+    holders: [Vec<Option<usize>>; 2],
 }
 
 impl ConstantBlock {
-    pub(super) fn of(vertex: &Function, pixel: &Function) -> Self {
+    pub(super) fn of(vertex: &Function, pixel: &Function, most_registers: u32) -> Result<Self> {
+        let too_large = || unsupported(format!("shaders that read more than {most_registers} constant registers"));
         let mut block = Self::default();
         for (stage, function) in [(Stage::Vertex, vertex), (Stage::Pixel, pixel)] {
-            for definition in &function.values {
-                if let Definition::Uniform { uniform, cell } = *definition {
-                    block.include(stage, &function.uniforms[uniform], cell / 4..cell / 4 + 1, false);
+            for (uniform, reach) in function.uniforms.iter().zip(Reach::of_uniforms(function)) {
+                let holder = reach.and_then(|reach| Member::new(stage, uniform, reach)).map(|it| block.include(it));
+                block.holders[usize::from(stage == Stage::Pixel)].push(holder);
+                if block.members.len() > most_registers as usize {
+                    return too_large();
                 }
             }
-            function.for_each_operation(|_, operation| {
-                if let Operation::Lookup(lookup) = operation {
-                    let uniform = &function.uniforms[lookup.uniform];
-                    block.include(stage, uniform, 0..uniform.cells.div_ceil(4).max(1), true);
-                }
-            });
         }
         for member in &mut block.members {
             if member.registers.start <= MOST_LEADING_REGISTERS {
                 member.registers.start = 0;
             }
             member.offset = block.register_count;
-            block.register_count += member.registers.len() as u32;
+            block.register_count = block.register_count.saturating_add(member.registers.len() as u32);
         }
-        block
+        if block.register_count > most_registers { too_large() } else { Ok(block) }
     }
 
-    pub(super) fn position(&self, origin: Origin) -> Option<usize> {
-        self.members.iter().position(|member| member.origin == origin)
+    /// The place among the members of the one that holds a uniform.
+    pub(super) fn holder(&self, stage: Stage, uniform: UniformId) -> Option<usize> {
+        self.holders[usize::from(stage == Stage::Pixel)][uniform.index()]
     }
 
-    fn include(&mut self, stage: Stage, uniform: &Uniform, registers: Range<u32>, is_indexed: bool) {
-        let Some(origin) = Origin::of(stage, &uniform.source) else { return };
-        let Some(known) = self.position(origin) else {
-            return self.members.push(Member { name: uniform.name.clone(), origin, registers, offset: 0, is_indexed });
+    /// Adds a member, or widens the one of the same origin, and gives its place.
+    fn include(&mut self, new: Member) -> usize {
+        let Some(place) = self.members.iter().position(|member| member.origin == new.origin) else {
+            self.members.push(new);
+            return self.members.len() - 1;
         };
-        let member = &mut self.members[known];
-        member.registers = member.registers.start.min(registers.start)..member.registers.end.max(registers.end);
-        member.is_indexed |= is_indexed;
+        let member = &mut self.members[place];
+        member.registers = hull(&member.registers, &new.registers);
+        member.is_indexed |= new.is_indexed;
+        place
     }
+}
+
+/// The registers of a uniform that a function can read.
+#[derive(Clone)]
+struct Reach {
+    registers: Range<u32>,
+    is_indexed: bool,
+}
+
+impl Reach {
+    fn of_uniforms(function: &Function) -> Vec<Option<Self>> {
+        let mut reaches = vec![None::<Self>; function.uniforms.len()];
+        let mut reads = |uniform: UniformId, registers: Range<u32>, is_indexed| {
+            let reach = reaches[uniform.index()].get_or_insert(Self { registers: registers.clone(), is_indexed });
+            *reach = Self { registers: hull(&reach.registers, &registers), is_indexed: reach.is_indexed || is_indexed };
+        };
+        for definition in &function.values {
+            if let Definition::Uniform { uniform, cell } = *definition {
+                reads(uniform, cell / 4..cell / 4 + 1, false);
+            }
+        }
+        function.for_each_operation(|_, operation| {
+            if let Operation::Lookup(lookup) = operation {
+                reads(lookup.uniform, 0..function.uniforms[lookup.uniform].cells.div_ceil(4).max(1), true);
+            }
+        });
+        reaches
+    }
+}
+
+fn hull(first: &Range<u32>, second: &Range<u32>) -> Range<u32> {
+    first.start.min(second.start)..first.end.max(second.end)
 }

@@ -6,14 +6,16 @@
 mod adapt;
 mod block;
 mod emit;
+mod size;
 mod variant;
 
-use fx_ir::resource::Semantic;
+use fx_ir::resource::{Semantic, VertexLayout};
 use fx_runtime::state::SamplerSlot;
 
-pub(super) use block::{ConstantBlock, Member, Origin};
+pub(super) use block::{ConstantBlock, Origin};
 pub(super) use variant::{Component, Edge, Footprint, Sampling, Swizzle, Transfer, Variant};
 
+use super::{Result, unsupported};
 use crate::pipeline::LinkedShaders;
 
 pub(super) const VERTEX_ENTRY: &str = "vertex_main";
@@ -30,6 +32,15 @@ pub(super) fn bindings_of(slot: SamplerSlot) -> [u32; 2] {
     [texture, texture + 1]
 }
 
+/// What a pair must fit in.
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    /// In the uniform block.
+    pub(super) registers: u32,
+    /// The [size](size::size) of each stage.
+    pub(super) size: u64,
+}
+
 /// A module with both entry points, and what it must be given.
 pub(super) struct Shader {
     pub(super) module: naga::Module,
@@ -41,14 +52,20 @@ pub(super) struct Shader {
 }
 
 impl Shader {
-    pub(super) fn new(linked: &LinkedShaders, layout: &fx_ir::resource::VertexLayout, variant: &Variant) -> Self {
+    pub(super) fn new(linked: &LinkedShaders, layout: &VertexLayout, variant: &Variant, room: Room) -> Result<Self> {
         let adapted = adapt::adapt(linked, layout, variant);
-        let constants = ConstantBlock::of(&adapted.vertex, &adapted.pixel);
-        Self {
+        for (stage, function) in [("vertex", &adapted.vertex), ("pixel", &adapted.pixel)] {
+            let size = size::size(function);
+            if size > room.size {
+                return unsupported(format!("a {stage} shader of {size} operations: its limit is {}", room.size));
+            }
+        }
+        let constants = ConstantBlock::of(&adapted.vertex, &adapted.pixel, room.registers)?;
+        Ok(Self {
             module: emit::module(&adapted, &constants, variant),
             constants,
             attributes: adapted.attributes().collect(),
             writes: std::array::from_fn(|target| adapted.pixel.output(adapt::color(target)).is_some()),
-        }
+        })
     }
 }

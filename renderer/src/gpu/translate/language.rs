@@ -63,13 +63,24 @@ impl Language {
         });
         let numbers: Vec<_> = of_textures.chain([block]).collect();
         Ok(match self {
-            Self::Wgsl => wgsl::write_string(&module, &info, wgsl::WriterFlags::empty())?.into_bytes(),
+            Self::Wgsl => wgsl(&module, &info)?.into_bytes(),
             Self::SpirV => spirv(&module, &info)?,
             Self::Glsl => glsl(&module, &info, &numbers)?.into_bytes(),
             Self::Msl => msl(&module, &info, &numbers)?.into_bytes(),
             Self::Hlsl => hlsl(&module, &info, &numbers)?.into_bytes(),
         })
     }
+}
+
+fn wgsl(module: &Module, info: &ModuleInfo) -> Written<String> {
+    let text = wgsl::write_string(module, info, wgsl::WriterFlags::empty())?;
+    let takes_derivative = module.entry_points[0].function.expressions.iter().any(|(_, expression)| {
+        use naga::{Expression::*, SampleLevel};
+        matches!(expression, Derivative { .. } | ImageSample { level: SampleLevel::Auto | SampleLevel::Bias(_), .. })
+    });
+    // Pixels can leave a loop in different rounds, and by default WGSL then refuses a derivative in it.
+    let needs_waiver = takes_derivative && text.contains("loop {");
+    Ok(if needs_waiver { format!("diagnostic(off, derivative_uniformity);\n\n{text}") } else { text })
 }
 
 fn spirv(module: &Module, info: &ModuleInfo) -> Written<Vec<u8>> {
@@ -86,19 +97,24 @@ fn glsl(module: &Module, info: &ModuleInfo, numbers: &[(ResourceBinding, u32)]) 
     let mut text = String::new();
     glsl::Writer::new(&mut text, module, info, &options, &stage, Default::default())?.write()?;
 
-    // naga names a resource by its binding alone. Each gets its own name back, and none that is in use.
+    // naga names a resource by its binding alone. Each gets its own name back.
     let is_vertex = entry.stage == naga::ShaderStage::Vertex;
     for (_, global) in module.global_variables.iter() {
         let (Some(name), Some(ResourceBinding { group, binding })) = (&global.name, global.binding) else { continue };
-        // A program's stages share one set of names for their textures.
-        let mut name = if is_vertex && group == TEXTURE_GROUP { format!("{name}_vs") } else { name.clone() };
-        while text.contains(&name) {
-            name.push('x');
+        let mut name = name.clone();
+        if group == TEXTURE_GROUP {
+            // A program's stages share one set of names for their textures.
+            name += if is_vertex { "_vs" } else { "" };
+            while text.contains(&name) {
+                name.push('x');
+            }
         }
         text =
             text.replace(&format!("_group_{group}_binding_{binding}_{}", if is_vertex { "vs" } else { "fs" }), &name);
     }
-    Ok(text)
+    // The stages link only if the block that both declare has one name.
+    let block = format!("uniform Constants_block_0{:?} ", entry.stage);
+    Ok(text.replacen(&block, "uniform Constants_block ", 1))
 }
 
 fn msl(module: &Module, info: &ModuleInfo, numbers: &[(ResourceBinding, u32)]) -> Written<String> {

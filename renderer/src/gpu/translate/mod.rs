@@ -12,8 +12,12 @@ use fx_runtime::{BackendError, DeviceState};
 pub use language::Language;
 
 use super::draw::{Sampled, fill_block, sampling};
-use super::shader::{Component, ConstantBlock, Origin, Shader, Transfer, Variant};
+use super::shader::{Component, ConstantBlock, Origin, Room, Shader, Transfer, Variant};
+use super::stack;
 use crate::pipeline::{LinkedShaders, ShaderKey, link};
+
+/// A uniform block of 64 KiB, which is the most that Direct3D and many other drivers take, and code of any size.
+const ROOM: Room = Room { registers: 4096, size: u64::MAX };
 
 /// The two shaders of a draw, and what they must be given.
 #[derive(Clone, Debug)]
@@ -39,7 +43,7 @@ pub struct BlockMember {
     pub name: Arc<str>,
     /// The bytes before it.
     pub offset: u32,
-    /// The first constant register that it holds. With none, it is derived from other states.
+    /// The first constant register that it holds. With none, it is derived from other states, or is a table of constants.
     pub first: Option<(Stage, Register)>,
     /// What it holds under the state that was translated.
     pub values: Vec<[f32; 4]>,
@@ -65,7 +69,8 @@ pub struct TextureBinding {
 
 /// The shaders that draw triangles of `layout` under `state`, with the fixed-function pipeline folded in.
 ///
-/// Every texture is taken to be a filterable one of four channels, and every target to exist.
+/// Every texture is taken to be a filterable one of four channels, and every target to exist. Shaders that
+/// together read more than 4,096 constant registers are [unsupported](BackendError::Unsupported).
 pub fn translate(state: &DeviceState, layout: &VertexLayout, language: Language) -> Result<Translation, BackendError> {
     let linked = link(&ShaderKey::new(state, layout, Topology::TriangleList), state);
     let textures = textures(&linked, language);
@@ -81,10 +86,11 @@ pub fn translate(state: &DeviceState, layout: &VertexLayout, language: Language)
         ..Variant::default()
     };
     variant.set_states(state);
-    let shader = Shader::new(&linked, layout, &variant);
-    let [vertex, pixel] = [Stage::Vertex, Stage::Pixel].map(|stage| language.write(&shader.module, stage, &textures));
+    let shader = Shader::new(&linked, layout, &variant, ROOM)?;
+    let write = |stage| stack::with_room_for(&linked, || language.write(&shader.module, stage, &textures));
+    let (vertex, pixel) = (write(Stage::Vertex)?, write(Stage::Pixel)?);
     let constants = members(&shader.constants, state, &linked);
-    Ok(Translation { vertex: vertex?, pixel: pixel?, attributes: shader.attributes, constants, textures })
+    Ok(Translation { vertex, pixel, attributes: shader.attributes, constants, textures })
 }
 
 fn textures(linked: &LinkedShaders, language: Language) -> Vec<TextureBinding> {

@@ -35,7 +35,7 @@ impl Rewrite for Differences<'_> {
             }
             Port::Semantic(semantic @ Semantic { usage: Usage::TexCoord, index }) => {
                 let mask = *self.0.wrapping?.masks().get(usize::from(index))?;
-                (mask != 0).then(|| wrapped(builder, semantic, mask))
+                (mask != 0).then(|| wrapped(builder, semantic, input.centroid, mask))
             }
             _ => None,
         }
@@ -48,9 +48,9 @@ impl Rewrite for Differences<'_> {
 
 /// No stage sees a whole triangle. So the coordinates arrive twice, with their seams half a turn apart, and the copy
 /// that changes more slowly is the one that went the short way round.
-fn wrapped(builder: &mut Builder, semantic: Semantic, mask: u8) -> Vector {
-    let plain = builder.input(semantic);
-    let shifted = builder.input(Semantic::new(semantic.usage, semantic.index + SHIFTED));
+fn wrapped(builder: &mut Builder, semantic: Semantic, centroid: bool, mask: u8) -> Vector {
+    let [plain, shifted] = [semantic, Semantic::new(semantic.usage, semantic.index + SHIFTED)]
+        .map(|semantic| builder.declared_input(Input { port: semantic.into(), centroid }));
     let [plain_slope, shifted_slope] = [plain, shifted].map(|coordinates| {
         let [along_x, along_y] = [Op::Ddx, Op::Ddy].map(|derivative| {
             let change = builder.map(derivative, &[coordinates]);

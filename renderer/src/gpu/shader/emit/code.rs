@@ -124,6 +124,15 @@ impl<'a> Code<'a> {
         self.add(Expression::As { expr, kind: to.kind, convert: Some(to.width) })
     }
 
+    /// A float as an integer from 0 to `most`. It is bounded on both sides of the conversion, because GLSL defines no
+    /// integer for a float that is out of range, and no language says what NaN is clamped to.
+    pub(super) fn whole_up_to(&mut self, number: Expr, most: u32) -> Expr {
+        let [low, high] = [0, most].map(|limit| self.number(limit as f32, 1));
+        let clamped = self.math(MathFunction::Clamp, &[number, low, high]);
+        let (whole, most) = (self.convert(clamped, Scalar::U32), self.unsigned(most));
+        self.math(MathFunction::Min, &[whole, most])
+    }
+
     pub(super) fn binary(&mut self, left: Expr, op: BinaryOperator, right: Expr) -> Expr {
         self.add(Expression::Binary { op, left, right })
     }

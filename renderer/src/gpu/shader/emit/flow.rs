@@ -1,7 +1,7 @@
 //! Statements. Merges and carries become variables.
 
 use fx_ir::shader::{Definition, Function, If, Operation, Repeat, Statement, Vector};
-use naga::{BinaryOperator, MathFunction, Scalar};
+use naga::{BinaryOperator, Scalar};
 
 use super::Emitter;
 use super::code::Expr;
@@ -130,9 +130,7 @@ impl Emitter<'_, '_> {
             return self.code.unsigned(Repeat::rounds(count));
         }
         let count = self.scalar(repeat.count);
-        // The conversion saturates, so a negative count is 0.
-        let (count, most) = (self.code.convert(count, Scalar::U32), self.code.unsigned(Repeat::MOST_ROUNDS));
-        self.code.math(MathFunction::Min, &[count, most])
+        self.code.whole_up_to(count, Repeat::MOST_ROUNDS)
     }
 
     fn counter(&mut self, name: &str, start: Expr) -> Expr {

@@ -1,16 +1,13 @@
-//! The module's uniform block, tables, textures and samplers.
+//! The module's uniform block, textures and samplers.
 
 use std::num::NonZeroU32;
-use std::sync::Arc;
 
 use fx_ir::resource::TextureKind;
-use naga::{
-    AddressSpace, Expression, GlobalVariable, Handle, ImageClass, ImageDimension, Module, Scalar, Span, TypeInner,
-};
+use naga::{AddressSpace, GlobalVariable, Handle, ImageClass, ImageDimension, Module, Scalar, Span, TypeInner};
 
 use super::code::{add_type, value_type};
-use super::identifier;
-use crate::gpu::shader::{CONSTANT_GROUP, ConstantBlock, Member, Sampling, TEXTURE_GROUP, Variant, bindings_of};
+use super::names::identifier;
+use crate::gpu::shader::{CONSTANT_GROUP, ConstantBlock, Sampling, TEXTURE_GROUP, Variant, bindings_of};
 
 const REGISTER_SIZE: u32 = 16;
 
@@ -18,14 +15,7 @@ pub(super) struct Globals<'a> {
     pub(super) constants: &'a ConstantBlock,
     pub(super) variant: &'a Variant,
     pub(super) block: Handle<GlobalVariable>,
-    tables: Vec<(Arc<[f32]>, Handle<naga::Constant>)>,
     textures: Vec<(&'a Sampling, [Handle<GlobalVariable>; 2])>,
-}
-
-impl Member {
-    pub(super) fn is_array(&self) -> bool {
-        self.is_indexed || self.registers.len() > 1
-    }
 }
 
 impl<'a> Globals<'a> {
@@ -35,7 +25,7 @@ impl<'a> Globals<'a> {
             .map(|member| naga::StructMember {
                 name: Some(identifier(&member.name)),
                 ty: match member.is_array() {
-                    true => array_type(module, register, member.registers.len(), REGISTER_SIZE),
+                    true => array_type(module, register, member.registers.len()),
                     false => register,
                 },
                 binding: None,
@@ -53,22 +43,7 @@ impl<'a> Globals<'a> {
         let span = constants.register_count.max(1) * REGISTER_SIZE;
         let ty = add_type(module, Some("Constants"), TypeInner::Struct { members, span });
         let block = declare(module, "constants".to_owned(), AddressSpace::Uniform, [CONSTANT_GROUP, 0], ty);
-        Self { constants, variant, block, tables: Vec::new(), textures: Vec::new() }
-    }
-
-    pub(super) fn table(&mut self, module: &mut Module, name: &str, cells: &Arc<[f32]>) -> Handle<naga::Constant> {
-        if let Some(known) = self.tables.iter().find(|known| Arc::ptr_eq(&known.0, cells)) {
-            return known.1;
-        }
-        let cell = value_type(module, Scalar::F32, 1);
-        let ty = array_type(module, cell, cells.len(), 4);
-        let mut add = |expression| module.global_expressions.append(expression, Span::UNDEFINED);
-        let finite = |cell: f32| if cell.is_nan() { 0.0 } else { cell.clamp(f32::MIN, f32::MAX) };
-        let components = cells.iter().map(|&cell| add(Expression::Literal(naga::Literal::F32(finite(cell))))).collect();
-        let init = add(Expression::Compose { ty, components });
-        let table = module.constants.append(naga::Constant { name: Some(identifier(name)), ty, init }, Span::UNDEFINED);
-        self.tables.push((cells.clone(), table));
-        table
+        Self { constants, variant, block, textures: Vec::new() }
     }
 
     /// The texture and the sampler of a slot.
@@ -104,9 +79,9 @@ impl<'a> Globals<'a> {
     }
 }
 
-fn array_type(module: &mut Module, base: Handle<naga::Type>, length: usize, stride: u32) -> Handle<naga::Type> {
+fn array_type(module: &mut Module, base: Handle<naga::Type>, length: usize) -> Handle<naga::Type> {
     let size = naga::ArraySize::Constant(NonZeroU32::new(length as u32).unwrap_or(NonZeroU32::MIN));
-    add_type(module, None, TypeInner::Array { base, size, stride })
+    add_type(module, None, TypeInner::Array { base, size, stride: REGISTER_SIZE })
 }
 
 fn declare(

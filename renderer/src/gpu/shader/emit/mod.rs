@@ -5,6 +5,7 @@ mod code;
 mod flow;
 mod globals;
 mod interface;
+mod names;
 mod reads;
 mod values;
 
@@ -79,15 +80,4 @@ struct Emitter<'a, 'b> {
     depth: u8,
     /// A pointer to what is left of [`flow::MOST_ROUNDS_IN_ALL`], if the loops could use it up.
     rounds_left: Option<Expr>,
-}
-
-/// A name from an effect as a plain identifier. naga's writers go on to avoid keywords and clashes.
-fn identifier(name: &str) -> String {
-    let words = name.split(|character: char| !character.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    let mut joined = words.collect::<Vec<_>>().join("_");
-    joined.truncate(64);
-    if !joined.starts_with(|first: char| first.is_ascii_alphabetic()) {
-        joined.insert(0, 'x');
-    }
-    joined
 }

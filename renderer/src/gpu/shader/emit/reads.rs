@@ -1,19 +1,14 @@
 //! Reading uniforms, tables and textures.
 
-use fx_ir::shader::{Level, Lookup, Sample, Source, UniformId};
+use fx_ir::shader::{Level, Lookup, Sample, UniformId};
 use fx_runtime::state::SamplerSlot;
-use naga::{BinaryOperator, Expression, MathFunction, SampleLevel, Scalar};
+use naga::{BinaryOperator, Expression, SampleLevel, Scalar};
 
+use super::Emitter;
 use super::code::Expr;
-use super::{Emitter, identifier};
-use crate::gpu::shader::Origin;
+use super::names::identifier;
 
 impl Emitter<'_, '_> {
-    /// The place in the block of the member that holds a uniform.
-    fn member(&self, uniform: UniformId) -> Option<usize> {
-        self.globals.constants.position(Origin::of(self.stage, &self.source.uniforms[uniform].source)?)
-    }
-
     fn pointer_to(&mut self, member: usize) -> Expr {
         let block = self.code.add(Expression::GlobalVariable(self.globals.block));
         self.code.field(block, member as u32)
@@ -21,7 +16,7 @@ impl Emitter<'_, '_> {
 
     /// One register of a uniform.
     pub(super) fn register(&mut self, uniform: UniformId, number: u32) -> Option<Expr> {
-        let position = self.member(uniform)?;
+        let position = self.globals.constants.holder(self.stage, uniform)?;
         if let Some(&loaded) = self.registers.get(&(position, number)) {
             return Some(loaded);
         }
@@ -38,33 +33,39 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn lookup(&mut self, lookup: &Lookup) -> Expr {
-        let (uniform, cells) = (&self.source.uniforms[lookup.uniform], lookup.used_cells());
-        let index = self.scalar(lookup.index);
-        let mut components = Vec::new();
-        if let Some(member) = self.member(lookup.uniform) {
-            let array = self.pointer_to(member);
+        let (length, cells) = (self.source.uniforms[lookup.uniform].cells, lookup.used_cells());
+        let Some(member) = self.globals.constants.holder(self.stage, lookup.uniform).filter(|_| length > 0) else {
+            return self.code.number(0.0, cells.len());
+        };
+        let (array, index) = (self.pointer_to(member), self.scalar(lookup.index));
+        let mut parts = Vec::new();
+        if lookup.stride.is_multiple_of(4) {
             for run in cells.chunk_by(|first, second| first / 4 == second / 4) {
-                let (number, exists) = self.checked(index, lookup.stride / 4, run[0] / 4, uniform.cells.div_ceil(4));
-                let pointer = self.code.add(Expression::Access { base: array, index: number });
-                let (register, zero) = (self.code.load(pointer), self.code.number(0.0, 4));
-                let register = self.code.select(exists, register, zero);
-                components.extend(run.iter().map(|cell| self.code.field(register, cell % 4)));
-            }
-        } else if let Source::Table(table) = &uniform.source
-            && !table.is_empty()
-        {
-            let array = Expression::Constant(self.globals.table(self.code.module, &uniform.name, table));
-            let array = self.code.add(array);
-            for &cell in cells {
-                let (number, exists) = self.checked(index, lookup.stride, cell, uniform.cells.min(table.len() as u32));
-                let (value, zero) =
-                    (self.code.add(Expression::Access { base: array, index: number }), self.code.number(0.0, 1));
-                components.push(self.code.select(exists, value, zero));
+                let (number, exists) = self.checked(index, lookup.stride / 4, run[0] / 4, length.div_ceil(4));
+                let register = self.register_or_zero(array, number, exists);
+                match run.iter().map(|cell| cell % 4).eq(0..4) {
+                    true => parts.push(register),
+                    false => parts.extend(run.iter().map(|cell| self.code.field(register, cell % 4))),
+                }
             }
         } else {
-            components.extend(cells.iter().map(|_| self.code.number(0.0, 1)));
+            // Only a table can have such a stride, and then the index chooses the component too.
+            for &cell in cells {
+                let (cell, exists) = self.checked(index, lookup.stride, cell, length);
+                let four = self.code.unsigned(4);
+                let [number, index] =
+                    [BinaryOperator::Divide, BinaryOperator::Modulo].map(|by| self.code.binary(cell, by, four));
+                let base = self.register_or_zero(array, number, exists);
+                parts.push(self.code.add(Expression::Access { base, index }));
+            }
         }
-        self.code.compose(Scalar::F32, cells.len(), components)
+        self.code.compose(Scalar::F32, cells.len(), parts)
+    }
+
+    fn register_or_zero(&mut self, array: Expr, number: Expr, exists: Expr) -> Expr {
+        let pointer = self.code.add(Expression::Access { base: array, index: number });
+        let (register, zero) = (self.code.load(pointer), self.code.number(0.0, 4));
+        self.code.select(exists, register, zero)
     }
 
     /// `first + index * stride` forced into an array of `length`, and whether it was there already.
@@ -76,9 +77,9 @@ impl Emitter<'_, '_> {
                 index = code.binary(index, operator, operand);
             }
         }
-        let [low, high] = [0, length.saturating_sub(1)].map(|limit| code.number(limit as f32, 1));
-        let clamped = code.math(MathFunction::Clamp, &[index, low, high]);
-        (code.convert(clamped, Scalar::U32), code.binary(clamped, BinaryOperator::Equal, index))
+        let number = code.whole_up_to(index, length - 1);
+        let reached = code.convert(number, Scalar::F32);
+        (number, code.binary(reached, BinaryOperator::Equal, index))
     }
 
     /// A sample as [`adapt`](crate::gpu::shader::adapt) leaves it: with no divisor, and any depth to compare last.
