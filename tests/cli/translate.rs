@@ -67,17 +67,98 @@ fn the_spirv_of_every_case_is_valid() {
     });
 }
 
+/// Has glslang compile each pair of shaders in a folder, and link it if it is GLSL.
+fn check_with_glslang(language: &str, output: &Path) -> Result<(), String> {
+    files_in(output, language).as_chunks().0.iter().try_for_each(|[pixel, vertex]| {
+        let glslang = || Command::new("glslangValidator");
+        if language == "glsl" {
+            return check_run(glslang().arg("-l").args([vertex, pixel]));
+        }
+        [(vertex, "vertex_main"), (pixel, "pixel_main")].into_iter().try_for_each(|(file, entry)| {
+            check_run(glslang().args(["-D", "-V", "-Od", "-e", entry, "-o"]).arg(output.join("out.spv")).arg(file))
+        })
+    })
+}
+
+/// glslang prints its errors to standard output.
+fn check_run(command: &mut Command) -> Result<(), String> {
+    let run = Run::of(command);
+    if run.status == Some(0) { Ok(()) } else { Err(run.stdout + &run.stderr) }
+}
+
+#[test]
+fn glsl_and_hlsl_compile_whatever_the_names() {
+    if Command::new("glslangValidator").arg("--version").output().is_err() {
+        return skip("glslangValidator");
+    }
+    let names = "constants Constants Constants_block PixelOutput main pixel_main GL_ES GL_core_profile gl_Position \
+                 vec4 mix flat nonprivate Table Map_texture Map_texture_vs ConstructPixelOutput naga_f2u32";
+    let names: Vec<_> = names.split_whitespace().collect();
+    let (_folder, file, output) = project(&format!(
+        "float4 {}; sampler Map, gl, gl_Map; static const float Steps[] = {{ 1, 2, 3, 5, 8 }};
+         float4 Work(float4 x) {{
+             while (x.x > Steps[x.y]) x += tex2Dlod(Map, x) * tex2Dlod(gl, x) * tex2Dlod(gl_Map, x);
+             return x * {};
+         }}
+         float4 Place(float4 at : POSITION, out float4 uv : TEXCOORD) : POSITION {{ return uv = Work(at); }}
+         float4 Shade(float4 uv : TEXCOORD) : COLOR {{ return Work(uv); }}
+         technique {{ pass {{ VertexShader = compile vs_3_0 Place(); PixelShader = compile ps_3_0 Shade(); }} }}",
+        names.join(", "),
+        names.join(" + x * ")
+    ));
+    for language in ["glsl", "hlsl"] {
+        fxkit(&[&"translate", &file, &"--to", &language, &"-o", &output]).success();
+        check_with_glslang(language, &output).unwrap_or_else(|failure| panic!("{failure}"));
+        check_cases(language, 40, |output| check_with_glslang(language, output));
+    }
+}
+
+#[test]
+fn centroid_sampling_is_kept() {
+    for states in ["", "Wrap0 = 1;"] {
+        let source = TINTED.replace("Shade(float2 uv : TEXCOORD)", "Shade(float2 uv : TEXCOORD0_centroid)");
+        let (_folder, file, output) = project(&source.replace("CullMode = CW;", states));
+        fxkit(&[&"translate", &file, &"--to=wgsl", &"-o", &output]).success();
+        for stage in ["vertex_shader", "pixel_shader"] {
+            assert!(shader(&output, stage).contains("@interpolate(perspective, centroid)"), "{stage} with `{states}`");
+        }
+    }
+}
+
+#[test]
+fn many_passes_of_one_large_shader_are_refused() {
+    let (_folder, file, output) = project(&format!(
+        "float4 Many[4000];
+         float4 Place(float4 at : POSITION) : POSITION {{ return Many[at.x]; }}
+         technique {{ pass {{ VertexShader = compile vs_3_0 Place(); }} {} }}",
+        "pass {}".repeat(200)
+    ));
+    let messages = fxkit(&[&"translate", &file, &"--to=spirv", &"-o", &output]).fault();
+    assert!(messages.contains("more than the limit") && !output.exists(), "{messages}");
+}
+
 #[test]
 fn wgsl_parses_and_validates() {
+    check_cases("wgsl", 3, check_wgsl);
+}
+
+#[test]
+fn wgsl_that_samples_in_a_loop_waives_uniformity() {
+    let looping = "while (uv.x < 1) uv += tex2D(Surface, uv).xy; return uv.x";
+    let (_folder, file, output) = project(&TINTED.replace("return tex2D(Surface, uv)", looping).replace("2_0", "3_0"));
+    fxkit(&[&"translate", &file, &"--to=wgsl", &"-o", &output]).success();
+    assert!(shader(&output, "pixel_shader").starts_with("diagnostic(off, derivative_uniformity);"));
+    check_wgsl(&output).unwrap();
+}
+
+fn check_wgsl(output: &Path) -> Result<(), String> {
     use fxkit::gpu::wgpu::naga::{front::wgsl, valid};
-    check_cases("wgsl", 3, |output| {
-        files_in(output, "wgsl").into_iter().try_for_each(|file| {
-            let text = fs::read_to_string(file).unwrap();
-            let module = wgsl::parse_str(&text).map_err(|error| error.emit_to_string(&text))?;
-            let mut validator = valid::Validator::new(valid::ValidationFlags::all(), valid::Capabilities::default());
-            validator.validate(&module).map(drop).map_err(|error| error.emit_to_string(&text))
-        })
-    });
+    files_in(output, "wgsl").into_iter().try_for_each(|file| {
+        let text = fs::read_to_string(file).unwrap();
+        let module = wgsl::parse_str(&text).map_err(|error| error.emit_to_string(&text))?;
+        let mut validator = valid::Validator::new(valid::ValidationFlags::all(), valid::Capabilities::default());
+        validator.validate(&module).map(drop).map_err(|error| error.emit_to_string(&text))
+    })
 }
 
 #[test]

@@ -1,10 +1,10 @@
 //! `fxkit translate`.
 
+mod batch;
 mod manifest;
 mod preshader;
 mod stand_ins;
 
-use std::fs;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -14,8 +14,9 @@ use fx_renderer::gpu::{Language, translate};
 use fx_runtime::{Device, Effect};
 
 use crate::cli::input::SourceArguments;
-use crate::cli::{Context, Outcome, Stop, console, output};
+use crate::cli::{Context, Outcome, Stop, console};
 use crate::query::{find_technique, heading};
+use batch::Batch;
 use manifest::Manifest;
 
 #[derive(clap::Subcommand)]
@@ -99,8 +100,6 @@ fn label(index: usize, name: Option<&Arc<str>>) -> String {
     name.map_or(index.to_string(), |name| format!("{index}-{}", name.chars().take(48).map(safe).collect::<String>()))
 }
 
-type Files = Vec<(String, Vec<u8>)>;
-
 impl Arguments {
     fn run(self) -> Outcome {
         let compiled = preshader::fold_into_shaders(&*self.source.load(&self.file)?);
@@ -116,17 +115,13 @@ impl Arguments {
             return Err(Stop::fault(format_args!("`{}` has no technique to translate", self.file.display())));
         }
 
-        // Nothing is written until everything has been translated.
-        let (mut files, mut device) = (Files::new(), stand_ins::device(&mut effect)?);
+        let (mut batch, mut device) = (Batch::default(), stand_ins::device(&mut effect)?);
         let techniques =
-            techniques.into_iter().map(|index| self.technique(&mut effect, &mut device, index, &mut files));
+            techniques.into_iter().map(|index| self.technique(&mut effect, &mut device, index, &mut batch));
         let manifest = Manifest::new(self.to, techniques.collect::<Outcome<_>>()?);
-        let shaders = files.len();
-        files.push(manifest.file(self.manifest)?);
-        fs::create_dir_all(&self.output).context(format_args!("cannot make `{}`", self.output.display()))?;
-        for (name, bytes) in &files {
-            output::write(&self.output.join(name), bytes)?;
-        }
+        let shaders = batch.files.len();
+        batch.files.push(manifest.file(self.manifest)?);
+        batch.write(&self.output)?;
         console::note(format_args!("wrote {shaders} shaders and a manifest to `{}`", self.output.display()));
         Ok(())
     }
@@ -136,7 +131,7 @@ impl Arguments {
         effect: &mut Effect,
         device: &mut Device,
         index: usize,
-        files: &mut Files,
+        batch: &mut Batch,
     ) -> Outcome<manifest::Technique> {
         let compiled = effect.compiled().clone();
         let ir::Technique { name, passes, .. } = &compiled.techniques[index];
@@ -158,8 +153,9 @@ impl Arguments {
             let stem = format!("{}.{}", label(index, name.as_ref()), label(number, pass.name.as_ref()));
             let names = ["vert", "frag"].map(|stage| format!("{stem}.{stage}.{extension}"));
             let states = effect.pass_states(index, number).context(&title)?;
+            batch.count_pass(device.state(), &translation, &states)?;
             described.push(manifest::Pass::new(pass, names.clone(), &translation, &compiled, device.state(), &states));
-            files.extend(names.into_iter().zip([translation.vertex, translation.pixel]));
+            batch.files.extend(names.into_iter().zip([translation.vertex, translation.pixel]));
         }
         Ok(manifest::Technique { name: name.clone(), passes: described })
     }
