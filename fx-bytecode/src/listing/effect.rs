@@ -1,100 +1,132 @@
-use std::fmt::{self, Display, Formatter};
+use std::fmt::{self, Display, Formatter, from_fn};
+use std::slice::Iter;
 
-use fx_ir::effect::{Cell, Scalar, Type};
+use fx_ir::effect::{Cell, Scalar, Shape, Type};
 use fx_ir::state::Indices;
 
-use super::constants::declaration;
-use super::{float, printable};
-use crate::effect::{Assignment, Contents, EffectFile, Object, Pass, Setting, Variable};
+use super::constants::{ShowsPacking, declaration};
+use super::float;
+use super::layout::braces;
+use super::text::{name, quoted};
+use crate::effect::{Assignment, Contents, EffectFile, Object, Parameter, Pass, Setting, Variable};
 
 /// Source for the effect, with its shaders in assembly and its computed states in comments.
 impl Display for EffectFile {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
-        for parameter in &self.parameters {
-            let shared = if parameter.shared { "shared " } else { "" };
-            writeln!(formatter, "{shared}{}", variable(&parameter.variable, Some(&parameter.annotations)))?;
-        }
+        self.parameters.iter().try_for_each(|each| parameter(formatter, each))?;
         for technique in &self.techniques {
-            let passes: String = technique.passes.iter().map(pass).collect();
-            let (name, annotations) = (printable(&technique.name), annotations(&technique.annotations));
-            writeln!(formatter, "\ntechnique {name}{annotations}{}", braces(&passes))?;
+            let passes = from_fn(|formatter| technique.passes.iter().try_for_each(|each| pass(formatter, each)));
+            let (name, annotations) = (name(&technique.name), annotations(&technique.annotations));
+            writeln!(formatter, "\ntechnique {name}{annotations}{}", braces(passes))?;
         }
         Ok(())
     }
 }
 
-fn pass(pass: &Pass) -> String {
-    format!("pass {}{}{}\n", printable(&pass.name), annotations(&pass.annotations), states(&pass.assignments, true))
-}
-
-fn braces(body: &str) -> String {
-    let lines = body.lines().map(|line| if line.is_empty() { "\n".into() } else { format!("    {line}\n") });
-    format!("\n{{\n{}}}", lines.collect::<String>())
-}
-
-fn annotations(annotations: &[Variable]) -> String {
-    let items: String = annotations.iter().map(|annotation| variable(annotation, None) + " ").collect();
-    if items.is_empty() { items } else { format!(" < {items}>") }
-}
-
-/// A parameter with its annotations, or else an annotation, which must have a value.
-fn variable(variable: &Variable, its_annotations: Option<&[Variable]>) -> String {
-    let Variable { name, semantic, ty, value } = variable;
-    let mut text = declaration(name, ty).replace("row_major ", "");
-    if !semantic.is_empty() {
-        text += &format!(" : {}", printable(semantic));
-    }
-    text += &annotations(its_annotations.unwrap_or_default());
-    let is_blank = its_annotations.is_some()
-        && value.cells.len() != 1
+fn parameter(formatter: &mut Formatter<'_>, parameter: &Parameter) -> fmt::Result {
+    let (Variable { ty, value, .. }, shared) = (&parameter.variable, if parameter.shared { "shared " } else { "" });
+    write!(formatter, "{shared}{}{}", heading(&parameter.variable), annotations(&parameter.annotations))?;
+    let is_blank = value.cells.len() != 1
         && value.cells.iter().all(|cell| cell.0 == 0)
         && value.objects.iter().all(|object| *object == Object::Texture);
-    if is_blank { text + ";" } else { format!("{text} = {};", contents(ty, value)) }
+    if is_blank { writeln!(formatter, ";") } else { writeln!(formatter, " = {};", contents(ty, value)) }
 }
 
-fn contents(ty: &Type, contents: &Contents) -> String {
-    let mut items = Vec::new();
-    ty.for_each_numeric(|numeric, first| {
-        let cells = contents.cells.iter().skip(first as usize).take(numeric.cell_count() as usize);
-        items.extend(cells.map(|&cell| number(cell, numeric.scalar)));
-    });
-    items.extend(contents.objects.iter().map(object));
-    if items.len() == 1 && ty.elements.is_none() { items.concat() } else { format!("{{ {} }}", items.join(", ")) }
+fn pass(formatter: &mut Formatter<'_>, pass: &Pass) -> fmt::Result {
+    let states = states(&pass.assignments, true);
+    writeln!(formatter, "pass {}{}{states}", name(&pass.name), annotations(&pass.annotations))
 }
 
-fn number(cell: Cell, scalar: Scalar) -> String {
-    match scalar {
-        Scalar::Bool => (cell.0 != 0).to_string(),
-        Scalar::Int => cell.0.cast_signed().to_string(),
-        Scalar::Float => float(f32::from_bits(cell.0)),
-    }
-}
-
-fn object(object: &Object) -> String {
-    match object {
-        Object::String(text) => format!("\"{}\"", text.escape_ascii()),
-        Object::Texture | Object::Shader(None) => "NULL".into(),
-        Object::Sampler(assignments) => format!("sampler_state{}", states(assignments, false)),
-        Object::Shader(Some(shader)) => format!("asm{}", braces(&shader.to_string())),
-    }
-}
-
-fn states(assignments: &[Assignment], with_indices: bool) -> String {
-    let state = |assignment: &Assignment| {
-        let is_indexed = with_indices && assignment.state.indices() != Indices::None;
-        let index = if is_indexed { format!("[{}]", assignment.index) } else { String::new() };
-        let name = format!("{}{index}", assignment.state);
-        match &assignment.value {
-            Setting::Literal(value) if assignment.state.kind().is_object() && value.objects.is_empty() => {
-                format!("{name} = NULL;\n")
-            }
-            Setting::Literal(value) => format!("{name} = {};\n", contents(&assignment.ty, value)),
-            Setting::Parameter(path) => format!("{name} = ({});\n", printable(path)),
-            Setting::Expression(code) => format!("/* {name} ={} */\n", braces(&code.to_string())),
-            Setting::Element { array, index } => {
-                format!("/* {name} = {}[] at{} */\n", printable(array), braces(&index.to_string()))
-            }
+fn annotations(annotations: &[Variable]) -> impl Display {
+    from_fn(move |formatter| {
+        if annotations.is_empty() {
+            return Ok(());
         }
-    };
-    braces(&assignments.iter().map(state).collect::<String>())
+        formatter.write_str(" < ")?;
+        for annotation in annotations {
+            write!(formatter, "{} = {}; ", heading(annotation), contents(&annotation.ty, &annotation.value))?;
+        }
+        formatter.write_str(">")
+    })
+}
+
+/// A variable's type, name and semantic.
+fn heading(variable: &Variable) -> impl Display {
+    from_fn(move |formatter| {
+        declaration(&variable.name, &variable.ty, ShowsPacking::No).fmt(formatter)?;
+        if variable.semantic.is_empty() { Ok(()) } else { write!(formatter, " : {}", name(&variable.semantic)) }
+    })
+}
+
+fn contents(ty: &Type, Contents { cells, objects }: &Contents) -> impl Display {
+    let is_single = cells.len() + objects.len() == 1 && ty.elements.is_none();
+    let [opening, closing] = if is_single { ["", ""] } else { ["{ ", " }"] };
+    from_fn(move |formatter| {
+        formatter.write_str(opening)?;
+        Items { cells: cells.iter(), objects: objects.iter(), separator: "" }.write(formatter, ty)?;
+        formatter.write_str(closing)
+    })
+}
+
+/// What is left to list of a value. A struct can mix its numbers and its objects.
+struct Items<'a> {
+    cells: Iter<'a, Cell>,
+    objects: Iter<'a, Object>,
+    separator: &'static str,
+}
+
+impl Items<'_> {
+    fn write(&mut self, formatter: &mut Formatter<'_>, ty: &Type) -> fmt::Result {
+        (0..ty.elements.unwrap_or(1)).try_for_each(|_| match &ty.shape {
+            Shape::Struct(members) => members.iter().try_for_each(|member| self.write(formatter, &member.ty)),
+            Shape::Numeric(numeric) => self.cells.by_ref().take(numeric.cell_count() as usize).try_for_each(|&cell| {
+                formatter.write_str(std::mem::replace(&mut self.separator, ", "))?;
+                number(formatter, cell, numeric.scalar)
+            }),
+            Shape::Object(_) => self.objects.next().map_or(Ok(()), |next| {
+                formatter.write_str(std::mem::replace(&mut self.separator, ", "))?;
+                object(formatter, next)
+            }),
+        })
+    }
+}
+
+fn number(formatter: &mut Formatter<'_>, cell: Cell, scalar: Scalar) -> fmt::Result {
+    match scalar {
+        Scalar::Bool => write!(formatter, "{}", cell.0 != 0),
+        Scalar::Int => write!(formatter, "{}", cell.0.cast_signed()),
+        Scalar::Float => write!(formatter, "{}", float(f32::from_bits(cell.0))),
+    }
+}
+
+fn object(formatter: &mut Formatter<'_>, object: &Object) -> fmt::Result {
+    match object {
+        Object::String(text) => formatter.write_str(&quoted(text)),
+        Object::Texture | Object::Shader(None) => formatter.write_str("NULL"),
+        Object::Sampler(assignments) => write!(formatter, "sampler_state{}", states(assignments, false)),
+        Object::Shader(Some(shader)) => write!(formatter, "asm{}", braces(shader)),
+    }
+}
+
+fn states(assignments: &[Assignment], with_indices: bool) -> impl Display {
+    braces(from_fn(move |formatter| assignments.iter().try_for_each(|each| state(formatter, each, with_indices))))
+}
+
+fn state(formatter: &mut Formatter<'_>, assignment: &Assignment, with_index: bool) -> fmt::Result {
+    let Assignment { state, index, ty, value, .. } = assignment;
+    let left = from_fn(|formatter| match with_index && state.indices() != Indices::None {
+        true => write!(formatter, "{state}[{index}]"),
+        false => write!(formatter, "{state}"),
+    });
+    match value {
+        Setting::Literal(value) if state.kind().is_object() && value.objects.is_empty() => {
+            writeln!(formatter, "{left} = NULL;")
+        }
+        Setting::Literal(value) => writeln!(formatter, "{left} = {};", contents(ty, value)),
+        Setting::Parameter(path) => writeln!(formatter, "{left} = ({});", name(path)),
+        Setting::Expression(code) => writeln!(formatter, "/* {left} ={} */", braces(code)),
+        Setting::Element { array, index } => {
+            writeln!(formatter, "/* {left} = {}[] at{} */", name(array), braces(index))
+        }
+    }
 }

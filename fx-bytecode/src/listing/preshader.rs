@@ -1,6 +1,7 @@
 use std::fmt::{self, Display, Formatter};
 
-use super::{COMPONENTS, commas};
+use super::COMPONENTS;
+use super::layout::commas;
 use crate::preshader::{Cell, Operand, Preshader, Purpose, Table};
 
 impl Display for Preshader {
@@ -25,11 +26,16 @@ impl Preshader {
         let Operand { cell, indices } = operand;
         if cell.table == Table::Literals && indices.is_empty() {
             let literals = self.literals.iter().skip(cell.offset as usize).take(width as usize);
-            return format!("({})", literals.map(f64::to_string).collect::<Vec<_>>().join(", "));
+            return format!("({})", literals.map(literal).collect::<Vec<_>>().join(", "));
         }
         let index = indices.iter().fold(String::new(), |inner, &index| format!("[{}]", cells(index, &inner, 1)));
         cells(*cell, &index, width)
     }
+}
+
+/// Without an exponent, a double can take over 300 digits.
+fn literal(number: &f64) -> String {
+    if matches!(number.abs(), 0.0 | 1e-9..1e16) { number.to_string() } else { format!("{number:e}") }
 }
 
 fn cells(first: Cell, index: &str, width: u32) -> String {

@@ -1,6 +1,7 @@
 use std::fmt::{self, Display, Formatter, Write};
 
-use super::{COMPONENTS, commas, float};
+use super::layout::{commas, commented};
+use super::{COMPONENTS, float};
 use crate::shader::{
     Declaration, Declared, Defined, Definition, Destination, Instruction, Limits, Mask, Opcode, Register, RegisterKind,
     Relative, ResultModifiers, SAMPLER_KINDS, Scale, Shader, Source, Swizzle,
@@ -8,12 +9,8 @@ use crate::shader::{
 
 impl Display for Shader {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
-        if let Some(preshader) = &self.preshader {
-            // In comments, so that the listing assembles.
-            for line in preshader.to_string().lines() {
-                writeln!(formatter, "//{}", line.trim_start_matches("//"))?;
-            }
-        }
+        // In comments, so that the listing assembles.
+        self.preshader.iter().try_for_each(|preshader| commented(preshader).fmt(formatter))?;
         self.constants.iter().try_for_each(|table| table.fmt(formatter))?;
         let version = Limits::of_version(self.limits().version()).map_or(self.profile, |limits| limits.profile);
         writeln!(formatter, "    {version}")?;
@@ -42,7 +39,7 @@ impl Display for Shader {
 impl Display for Definition {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
         let (mnemonic, values) = match self.value {
-            Defined::Floats(floats) => ("def", floats.map(float).join(", ")),
+            Defined::Floats(floats) => ("def", floats.map(|each| float(each).to_string()).join(", ")),
             Defined::Integers(integers) => ("defi", integers.map(|integer| integer.to_string()).join(", ")),
             Defined::Boolean(boolean) => ("defb", boolean.to_string()),
         };

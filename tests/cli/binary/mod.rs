@@ -3,6 +3,7 @@
 mod compile;
 mod fxc;
 mod mojoshader;
+mod text;
 
 use std::fs;
 use std::path::PathBuf;

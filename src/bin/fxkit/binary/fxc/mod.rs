@@ -123,7 +123,10 @@ impl Job {
             return Err(Report::error("/dumpbin takes a compiled file, and this is none").in_file(name).into());
         }
 
-        let listing = super::listing(input, &bytes)?;
+        // Listing takes time, but for /dumpbin it is also the only check.
+        let is_binary_only =
+            matches!(self.outputs[..], [(Flag::Object, _)]) && !self.switches.contains(&Flag::DumpBinary);
+        let listing = if is_binary_only { String::new() } else { super::listing(input, &bytes)? };
         if self.outputs.is_empty() {
             return console::print(listing);
         }
