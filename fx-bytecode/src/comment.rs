@@ -27,9 +27,13 @@ pub(crate) fn read<'a>(reader: &mut Reader<'a>) -> reader::Result<Option<(Tag, R
     Ok(Some((tag, body.remainder())))
 }
 
+/// The words of a comment with this body, unless it cannot have so many.
+pub(crate) fn size(body: &[u8], what: &'static str) -> writer::Result<u32> {
+    u32::try_from(1 + body.len().div_ceil(4)).ok().filter(|&words| words <= MAX_WORDS).ok_or(WriteError::TooLarge(what))
+}
+
 pub(crate) fn write(writer: &mut Writer, tag: Tag, body: &[u8], what: &'static str) -> writer::Result<()> {
-    let words = u32::try_from(1 + body.len().div_ceil(4)).ok().filter(|&words| words <= MAX_WORDS);
-    writer.word(words.ok_or(WriteError::TooLarge(what))? << 16 | COMMENT);
+    writer.word(size(body, what)? << 16 | COMMENT);
     writer.padded(&tag);
     writer.padded(body);
     Ok(())

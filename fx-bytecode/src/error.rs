@@ -37,8 +37,8 @@ pub enum Problem {
     /// A code has no meaning.
     #[error("{what} is {value:#x}, which has no meaning here")]
     Unknown { what: &'static str, value: u32 },
-    /// Offsets lead to the same data over and over, or types nest without end.
-    #[error("the file describes far more data than it holds")]
+    /// Offsets lead to the same data over and over, types nest without end, or there are millions of tiny parts.
+    #[error("the file describes more data than one of its size may")]
     TooComplex,
     /// The file is of another kind.
     #[error("this is {0}; only Direct3D 9 effects (fx_2_0) and shaders (models 1 to 3) can be loaded")]

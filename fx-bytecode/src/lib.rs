@@ -1,6 +1,7 @@
 //! Direct3D 9 shader bytecode and the `fx_2_0` file format, as plain data that can be read, checked, listed and written.
 //!
-//! [`Binary::from_bytes`] reads any compiled file and trusts nothing in it. The crate knows no HLSL.
+//! [`Binary::from_bytes`] reads any compiled file and trusts nothing in it. The crate knows no HLSL. Profiles,
+//! types and states are those of [`fx_ir`], which a user of this crate will depend on too.
 //!
 //! ```
 //! use fx_bytecode::shader::{Instruction, Opcode, RegisterKind, Shader};

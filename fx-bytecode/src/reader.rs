@@ -9,6 +9,18 @@ pub(crate) type Result<T> = std::result::Result<T, ReadError>;
 /// Offsets may lead to the same bytes many times. Real files are read about once over; this bounds the rest.
 const READS_FOR_EACH_BYTE: usize = 4;
 const SPARE_READS: usize = 1 << 20;
+/// A part is a state, a type, an instruction or the like. It takes far more room in memory than it need in a file, so
+/// a large file may describe only one for each so many of its bytes.
+const PART_SIZE: usize = 16;
+const LEAST_PARTS: usize = 1 << 20;
+/// What a shader or a preshader counts as, without its contents.
+pub(crate) const PROGRAM_PARTS: usize = 8;
+
+/// What reading a file may still take.
+struct Budget {
+    bytes: Cell<usize>,
+    parts: Cell<usize>,
+}
 
 #[derive(Clone)]
 pub(crate) struct Reader<'a> {
@@ -16,13 +28,16 @@ pub(crate) struct Reader<'a> {
     region: &'a [u8],
     region_offset: usize,
     position: usize,
-    budget: &'a Cell<usize>,
+    budget: &'a Budget,
 }
 
 impl<'a> Reader<'a> {
     /// Calls `read` with a cursor on `bytes`.
     pub(crate) fn run<T>(bytes: &[u8], read: impl FnOnce(Reader<'_>) -> Result<T>) -> Result<T> {
-        let budget = Cell::new(bytes.len().saturating_mul(READS_FOR_EACH_BYTE).saturating_add(SPARE_READS));
+        let budget = Budget {
+            bytes: Cell::new(bytes.len().saturating_mul(READS_FOR_EACH_BYTE).saturating_add(SPARE_READS)),
+            parts: Cell::new(LEAST_PARTS.max(bytes.len() / PART_SIZE)),
+        };
         read(Reader { region: bytes, region_offset: 0, position: 0, budget: &budget })
     }
 
@@ -50,8 +65,25 @@ impl<'a> Reader<'a> {
 
     /// Accounts for work that reads no bytes of its own.
     pub(crate) fn spend(&self, amount: usize) -> Result<()> {
-        self.budget.set(self.budget.get().checked_sub(amount).ok_or_else(|| self.error(Problem::TooComplex))?);
+        self.take(&self.budget.bytes, amount)
+    }
+
+    /// Accounts for parts that are about to be made.
+    pub(crate) fn make(&self, parts: usize) -> Result<()> {
+        self.take(&self.budget.parts, parts)
+    }
+
+    fn take(&self, left: &Cell<usize>, amount: usize) -> Result<()> {
+        left.set(left.get().checked_sub(amount).ok_or_else(|| self.error(Problem::TooComplex))?);
         Ok(())
+    }
+
+    /// The cursor after what `read` reads. The parts that it makes are dropped, and so do not count.
+    pub(crate) fn after<T>(&self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<Self> {
+        let (mut cursor, parts) = (self.clone(), self.budget.parts.get());
+        read(&mut cursor)?;
+        self.budget.parts.set(parts);
+        Ok(cursor)
     }
 
     /// The next `length` bytes as a region of their own.
@@ -133,6 +165,7 @@ impl<'a> Reader<'a> {
     /// The bytes up to a zero or to the region's end.
     pub(crate) fn text(&mut self) -> Result<&'a [u8]> {
         let length = self.rest().iter().take_while(|&&byte| byte != 0).count();
+        self.make(length / PART_SIZE)?;
         self.bytes(length, "a string")
     }
 

@@ -48,6 +48,7 @@ impl Constant {
             RegisterSet::Sampler => Vec::new(),
         };
         registers.truncate(self.register_count.into());
+        registers.shrink_to_fit();
         registers
     }
 

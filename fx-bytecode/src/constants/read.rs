@@ -46,6 +46,7 @@ fn ty(mut reader: Reader<'_>, depth: usize) -> Result<Type> {
     if depth > MAX_DEPTH {
         return Err(reader.error(Problem::TooComplex));
     }
+    reader.make(1)?;
     let start = reader.clone();
     let mut field = || reader.half_word("a constant's type").map(u32::from);
     let [class, base, rows, columns, elements, members] = [field()?, field()?, field()?, field()?, field()?, field()?];

@@ -4,6 +4,8 @@ use super::{ConstantTable, ENTRY_SIZE, HEADER_SIZE};
 use crate::writer::{Result, Writer, terminated};
 use crate::{WriteError, comment, types};
 
+const WHAT: &str = "a constant table";
+
 impl ConstantTable {
     /// Writes the table as a comment of the shader whose version token is `version`.
     pub(crate) fn write(&self, writer: &mut Writer, version: u32) -> Result<()> {
@@ -15,6 +17,8 @@ impl ConstantTable {
         let mut data = Writer { bytes: vec![0; (HEADER_SIZE + count * ENTRY_SIZE) as usize] };
         let mut entries = Writer::default();
         for constant in constants {
+            // A short default can stand for a megabyte, so the size is not left to the end.
+            comment::size(&data.bytes, WHAT)?;
             entries.word(name(&mut data, &constant.name));
             entries.half_words([constant.set.code() as u16, constant.register, constant.register_count, 0]);
             entries.word(ty(&mut data, &constant.ty)?);
@@ -30,7 +34,7 @@ impl ConstantTable {
         head.words([HEADER_SIZE, creator, version, count, HEADER_SIZE, 0, target]);
         head.padded(&entries.bytes);
         data.bytes[..head.bytes.len()].copy_from_slice(&head.bytes);
-        comment::write(writer, comment::CONSTANT_TABLE, &data.bytes, "a constant table")
+        comment::write(writer, comment::CONSTANT_TABLE, &data.bytes, WHAT)
     }
 }
 
@@ -48,6 +52,7 @@ fn ty(data: &mut Writer, written: &Type) -> Result<u32> {
     };
     let mut entries = Vec::new();
     for member in members {
+        comment::size(&data.bytes, WHAT)?;
         entries.extend([name(data, &member.name), ty(data, &member.ty)?]);
     }
     let entries_offset = if members.is_empty() { 0 } else { data.offset() };

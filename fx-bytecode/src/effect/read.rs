@@ -46,9 +46,8 @@ impl EffectFile {
         let mut structure = reader.remainder();
         structure.section(start, "the effect's values")?;
 
-        let mut after = structure.clone();
-        Tables::default().effect(&mut after)?;
-        Tables::read(after)?.effect(&mut structure)
+        let tables = structure.after(|structure| Tables::default().effect(structure))?;
+        Tables::read(tables)?.effect(&mut structure)
     }
 }
 
@@ -112,6 +111,7 @@ impl<'a> Tables<'a> {
         part_size: usize,
         what: &'static str,
     ) -> Result<(String, Vec<Variable>, u32)> {
+        reader.make(1)?;
         let name = name(reader)?;
         let annotation_count = reader.count(ANNOTATION_SIZE, "the number of annotations")?;
         let part_count = reader.count(part_size, what)? as u32;
@@ -138,6 +138,7 @@ impl<'a> Tables<'a> {
                     members.iter().try_for_each(|member| self.contents(reader, &member.ty, parameter, into))?;
                 }
                 Shape::Object(object) if object.is_sampler() => {
+                    reader.make(1)?;
                     let count = reader.count(STATE_SIZE, "the number of a sampler's states")? as u32;
                     // Only parameters have states of their own, which also keeps samplers from nesting.
                     let states = match parameter {
@@ -148,6 +149,7 @@ impl<'a> Tables<'a> {
                     into.objects.push(Object::Sampler(states));
                 }
                 Shape::Object(object) => {
+                    reader.make(1)?;
                     let data = self.objects.get(&reader.word("an object's number")?).cloned();
                     into.objects.push(match object {
                         ObjectType::String => {
@@ -199,6 +201,7 @@ fn name(reader: &mut Reader<'_>) -> Result<String> {
 }
 
 fn member(reader: &mut Reader<'_>, depth: usize, most_rows: u8) -> Result<Member> {
+    reader.make(1)?;
     let start = reader.clone();
     let [code, class] = reader.words("a type")?;
     let (name, semantic) = (name(reader)?.into(), name(reader)?);

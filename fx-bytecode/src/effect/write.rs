@@ -199,7 +199,7 @@ impl File {
             self.ty("", "", &assignment.ty, true, &mut ty)?;
             if let Some((usage, data)) = resource(assignment)? {
                 self.resources.push(([technique, index, element, position, usage], data));
-                value = self.placeholder(&assignment.ty);
+                self.placeholder(&assignment.ty, &mut value);
             } else if let Setting::Literal(contents) = &assignment.value {
                 self.value(&assignment.ty, &mut Remaining::new(name, contents), NOWHERE, &mut value)?;
             }
@@ -211,11 +211,14 @@ impl File {
     }
 
     /// The value of a state that a resource replaces.
-    fn placeholder(&mut self, ty: &Type) -> Vec<u32> {
-        match ty.shape {
-            Shape::Object(kind) if kind.is_sampler() => vec![0],
-            Shape::Object(kind) => vec![self.new_object(kind)],
-            _ => vec![0; ty.cell_count() as usize],
+    fn placeholder(&mut self, ty: &Type, words: &mut Vec<u32>) {
+        for _ in 0..ty.elements.unwrap_or(1) {
+            match ty.shape {
+                Shape::Numeric(numeric) => words.extend((0..numeric.cell_count()).map(|_| 0)),
+                Shape::Object(kind) if kind.is_sampler() => words.push(0),
+                Shape::Object(kind) => words.push(self.new_object(kind)),
+                Shape::Struct(ref members) => members.iter().for_each(|member| self.placeholder(&member.ty, words)),
+            }
         }
     }
 }

@@ -84,6 +84,18 @@ impl Binary {
     }
 
     /// Reads a compiled file, whatever its kind. Time and memory are bounded by a multiple of its decompressed size.
+    ///
+    /// ```no_run
+    /// use fx_bytecode::Binary;
+    ///
+    /// let binary = Binary::from_bytes(&std::fs::read("Content/Water.xnb")?)?;
+    /// if let Binary::Effect(effect) = &binary {
+    ///     effect.parameters.iter().for_each(|parameter| println!("{}", parameter.variable.name));
+    /// }
+    /// std::fs::write("water.txt", binary.to_string())?;
+    /// std::fs::write("water.fxo", binary.to_bytes()?)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         Self::from_bytes_within(bytes, Self::DECOMPRESSED_LIMIT)
     }

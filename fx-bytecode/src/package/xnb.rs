@@ -1,5 +1,7 @@
 //! XNA's content files.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use lzxd::{Lzxd, WindowSize};
 
 use super::unwrap_effect;
@@ -14,6 +16,8 @@ const HEADER_SIZE: u32 = 10;
 /// No LZ4 block grows by more than this factor.
 const LZ4_MOST_GROWTH: usize = 255;
 const LZX_FRAME_SIZE: usize = 1 << 15;
+/// The decoder builds large tables for each block, and a block can be as short as 50 bytes.
+const MOST_LZX_BYTES: usize = 1 << 20;
 const EFFECT_READER: &str = "Microsoft.Xna.Framework.Content.EffectReader";
 
 pub(super) fn read(mut reader: Reader<'_>, limit: usize) -> Result<EffectFile> {
@@ -46,6 +50,11 @@ fn lzx_frames(mut reader: Reader<'_>, size: usize) -> Result<Vec<u8>> {
     const SIZED_FRAME: u8 = 0xff;
     let length =
         |reader: &mut Reader<'_>| reader.array("an LZX frame").map(|bytes| usize::from(u16::from_be_bytes(bytes)));
+    if reader.rest().len() > MOST_LZX_BYTES {
+        return Err(
+            reader.error(Problem::OutOfRange { what: "the size of the LZX data", value: reader.rest().len() as u64 })
+        );
+    }
     let (mut decoder, mut output) = (Lzxd::new(WindowSize::KB64), Vec::new());
     while output.len() < size {
         let origin = reader.origin();
@@ -57,7 +66,10 @@ fn lzx_frames(mut reader: Reader<'_>, size: usize) -> Result<Vec<u8>> {
         };
         let compressed_size = length(&mut reader)?;
         let frame = reader.bytes(compressed_size, "an LZX frame")?;
-        let decoded = decoder.decompress_next(frame, frame_size.min(size - output.len()));
+        let decode = || decoder.decompress_next(frame, frame_size.min(size - output.len())).map(<[u8]>::to_vec);
+        // Where overflow is checked, the decoder panics on a match that starts before its window.
+        let decoded = catch_unwind(AssertUnwindSafe(decode))
+            .map_err(|_| origin.error("the LZX data is damaged: a match is out of range"))?;
         output.extend(decoded.map_err(|error| origin.error(format!("the LZX data is damaged: {error}")))?);
     }
     Ok(output)

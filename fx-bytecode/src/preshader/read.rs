@@ -3,7 +3,7 @@ use super::{
 };
 use crate::comment;
 use crate::constants::ConstantTable;
-use crate::reader::{Reader, Result};
+use crate::reader::{PROGRAM_PARTS, Reader, Result};
 
 const MAX_INDICES: u32 = 16;
 
@@ -14,6 +14,7 @@ impl Preshader {
     }
 
     pub(crate) fn read(mut reader: Reader<'_>) -> Result<Self> {
+        reader.make(PROGRAM_PARTS)?;
         let mut preshader = Self { origin: reader.origin(), ..Self::default() };
         let version = reader.word("a preshader's version")?;
         Purpose::from_code(version).ok_or_else(|| reader.unknown("a preshader's version", version))?;
@@ -39,6 +40,7 @@ impl Preshader {
 }
 
 fn instruction(reader: &mut Reader<'_>) -> Result<Instruction> {
+    reader.make(1)?;
     let token = reader.word("a preshader's instruction")?;
     let width = token & 0xffff;
     let operation = Operation::from_code((token & !SCALAR_FIRST) >> OPERATION_SHIFT)

@@ -21,7 +21,7 @@ impl Swizzle {
         Self::new([component; 4])
     }
 
-    /// The component that is read for `place`.
+    /// The component that is read for `place` (0 to 3).
     pub const fn component(self, place: usize) -> usize {
         (self.0 as usize >> (2 * place)) & 3
     }
@@ -65,7 +65,7 @@ impl Mask {
     /// The whole register.
     pub const XYZW: Self = Self::first(4);
 
-    /// The first `count` components.
+    /// The first `count` components (0 to 4).
     pub const fn first(count: usize) -> Self {
         Self::from_bits_truncate((1 << count) - 1)
     }

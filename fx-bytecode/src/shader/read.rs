@@ -9,7 +9,7 @@ use super::{
 };
 use crate::constants::ConstantTable;
 use crate::preshader::Preshader;
-use crate::reader::{Reader, Result};
+use crate::reader::{PROGRAM_PARTS, Reader, Result};
 use crate::{Problem, ReadError, comment};
 
 impl Shader {
@@ -19,6 +19,7 @@ impl Shader {
     }
 
     pub(crate) fn read(mut reader: Reader<'_>) -> Result<Self> {
+        reader.make(PROGRAM_PARTS)?;
         let origin = reader.origin();
         let version = reader.word("a shader's version")?;
         let limits = Limits::of_version(version).ok_or_else(|| reader.unknown("a shader's version", version))?;
@@ -43,6 +44,7 @@ struct Tokens<'a> {
 
 impl Tokens<'_> {
     fn statement(&mut self, shader: &mut Shader) -> Result<()> {
+        self.reader.make(1)?;
         let start = self.reader.origin().0;
         let token = self.reader.word("a shader")?;
         match OPCODE.get(token) {

@@ -144,10 +144,14 @@ use require;
 impl<'a> Checker<'a> {
     /// More would only repeat themselves.
     const MOST_VIOLATIONS: usize = 256;
+    /// No profile has so much to declare, and each texture read searches the declarations.
+    const MOST_DECLARATIONS: usize = 160;
 
     fn fundamentals(shader: &'a Shader) -> Self {
         let (limits, depth) = (shader.limits(), flow::Nesting::default());
         let mut checker = Self { shader, limits, place: Place::Shader, depth, violations: Vec::new() };
+        let fits = shader.declarations.len() <= Self::MOST_DECLARATIONS;
+        require!(checker, fits, Form, "the shader has more than {} declarations", Self::MOST_DECLARATIONS);
         checker.each_instruction(Self::form);
         if checker.violations.is_empty() {
             checker.structure();

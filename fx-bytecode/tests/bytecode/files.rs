@@ -50,7 +50,7 @@ pub(crate) fn small_effect() -> EffectFile {
     EffectFile { parameters: vec![Parameter { variable, shared: false, annotations: Vec::new() }], techniques: vec![] }
 }
 
-fn bytes_of(words: &[u32]) -> Vec<u8> {
+pub(crate) fn bytes_of(words: &[u32]) -> Vec<u8> {
     words.iter().flat_map(|word| word.to_le_bytes()).collect()
 }
 

@@ -93,7 +93,10 @@ fn assignment(index: u32) -> impl Strategy<Value = Assignment> {
         (matrix(), preshader().prop_map(Setting::Expression)),
         shader().prop_map(|shader| Setting::Literal(shader.into())).prop_map(of_shader),
         (name(), preshader()).prop_map(|(array, index)| Setting::Element { array, index }).prop_map(of_shader),
-        (select(&[ObjectType::Texture, ObjectType::Sampler]).prop_map(Type::from), name().prop_map(Setting::Parameter)),
+        (
+            array_of(select(&[ObjectType::Texture, ObjectType::Sampler]).prop_map(Shape::Object)),
+            name().prop_map(Setting::Parameter)
+        ),
     ];
     let state = (0..=State::Sampler as u32).prop_filter_map("has a number", State::from_binary_number);
     (state, value).prop_map(move |(state, (ty, value))| Assignment {

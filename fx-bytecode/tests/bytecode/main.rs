@@ -3,4 +3,6 @@
 
 mod files;
 mod generate;
+mod limits;
+mod listings;
 mod packages;

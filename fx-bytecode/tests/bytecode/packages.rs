@@ -38,7 +38,11 @@ fn xnb(flags: u8, content: &[u8]) -> Vec<u8> {
         LZ4 => [&sized(content)[..], &lz4_flex::block::compress(content)].concat(),
         _ => content.to_vec(),
     };
-    [b"XNBw", &[5, flags][..], &(body.len() as u32 + 10).to_le_bytes(), &body].concat()
+    with_header(flags, &body)
+}
+
+fn with_header(flags: u8, body: &[u8]) -> Vec<u8> {
+    [b"XNBw", &[5, flags][..], &(body.len() as u32 + 10).to_le_bytes(), body].concat()
 }
 
 /// Frames that each hold one uncompressed block.
@@ -107,6 +111,34 @@ fn the_decompressed_size_is_limited() {
         let error = Binary::from_bytes_within(&package, 60_000).unwrap_err();
         assert!(matches!(error.problem, Problem::OutOfRange { what: "the decompressed size", .. }), "{error}");
     }
+}
+
+#[test]
+fn the_size_of_lzx_data_is_limited() {
+    let error = Binary::from_bytes(&xnb(LZX, &vec![0; 1 << 20])).unwrap_err();
+    assert!(matches!(error.problem, Problem::OutOfRange { what: "the size of the LZX data", .. }), "{error}");
+}
+
+#[test]
+fn an_lzx_match_from_before_the_window_is_an_error() {
+    let mut stored = lzx(b"ab");
+    // An uncompressed block states the distance that the next match repeats.
+    stored[9..13].fill(0xff);
+
+    // Each tree starts with the code of its lengths: here 0 keeps a length at 0, and 1 makes it 1.
+    let tree = |ones: usize, size: usize| {
+        let code = (0..20).map(|symbol| if symbol % 16 == 0 { "0001" } else { "0000" });
+        code.chain((0..size).map(|symbol| if symbol < ones { "1" } else { "0" })).collect::<String>()
+    };
+    let bits = format!("001{:024b}{}{}{}1", 2, tree(1, 256), tree(1, 256), tree(0, 249));
+    let word = |bits: &[u8]| u16::from_str_radix(&format!("{:0<16}", str::from_utf8(bits).unwrap()), 2).unwrap();
+    let block: Vec<u8> = bits.as_bytes().chunks(16).flat_map(|bits| word(bits).to_le_bytes()).collect();
+
+    let body = [&[4, 0, 0, 0], &stored[..], &[0xff, 0, 2, 0, block.len() as u8], &block].concat();
+    let message = Binary::from_bytes(&with_header(LZX, &body)).unwrap_err().to_string();
+    // Without overflow checks the distance wraps around, and the content is what is wrong.
+    let expected = if cfg!(debug_assertions) { "a match is out of range" } else { "of the decompressed data" };
+    assert!(message.contains(expected), "{message}");
 }
 
 #[test]
