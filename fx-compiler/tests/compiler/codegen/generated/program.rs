@@ -1,52 +1,111 @@
-//! A small part of HLSL as a tree, and its text.
+//! A part of HLSL as a tree.
 
-use std::fmt::{self, Display, Formatter};
+use std::ops::Range;
 
-/// Each `float4` that an expression can read. The first [`LOCALS`] can be assigned; then come inputs and parameters.
-pub(super) const NAMES: [&str; 7] = ["u", "v", "w", "a", "b", "P", "Q"];
+use super::functions::{Function, VectorFunction};
+
+/// Each `float4` that an expression can read. The first [`VARIABLES`] can be assigned.
+pub(super) const NAMES: [&str; 17] = [
+    "u",
+    "v",
+    "w",
+    "s.first",
+    "s.list[0]",
+    "s.list[1]",
+    "m[0]",
+    "m[1]",
+    "Kept",
+    "a",
+    "b",
+    "P",
+    "Q",
+    "Table[0]",
+    "Table[1]",
+    "Table[2]",
+    "Table[3]",
+];
+/// How many of [`NAMES`] are plain local variables.
 pub(super) const LOCALS: usize = 3;
+pub(super) const VARIABLES: usize = 9;
+/// The static variable, which both functions have in common.
+pub(super) const KEPT: usize = 8;
+pub(super) const INPUTS: Range<usize> = 9..11;
+pub(super) const PARAMETERS: Range<usize> = 11..17;
+/// What can be indexed, with its elements among [`NAMES`].
+pub(super) const ARRAYS: [(&str, Range<usize>); 3] = [("s.list", 4..6), ("m", 6..8), ("Table", 13..17)];
 /// The value of the parameter `Rounds`.
 pub(super) const ROUNDS: usize = 3;
 
-/// A function of one lane: its text with `#` for each operand, and its meaning. Bools are 0 and 1.
-#[derive(Clone, Copy)]
-pub(super) struct Function(pub &'static str, pub fn(&[f64]) -> f64);
+/// A `float4`.
+pub(super) enum Place {
+    /// One of [`NAMES`].
+    Named(usize),
+    /// An element of one of [`ARRAYS`]. The index is clamped.
+    Element(usize, Box<Expression>),
+}
 
 pub(super) enum Expression {
     Literal(Vec<f64>),
-    /// A swizzle of one of [`NAMES`].
-    Read(usize, Vec<usize>),
+    /// A swizzle.
+    Read(Place, Vec<usize>),
     /// The counter of the loop at this depth.
     Counter(usize),
     /// The parameter `Flag`.
     Flag,
-    /// A swizzle of an element of the parameter `Table`.
-    Element(Box<Self>, Vec<usize>),
     /// A swizzle of a texel at three coordinates.
     Sample(Box<Self>, Vec<usize>),
-    /// Operands of one number are repeated.
-    Each(Function, Vec<Self>),
+    /// A result of this width. Operands of one number are repeated.
+    Each(Function, usize, Vec<Self>),
+    Whole(VectorFunction, Vec<Self>),
     /// A constructor of this width.
     Join(usize, Box<[Self; 2]>),
-    Dot(Box<[Self; 2]>),
-    /// `normalize` of a vector whose length is at least 1.
-    Direction(Box<Self>),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum LoopForm {
+    For,
+    While,
+    Do,
+}
+
+pub(super) struct Loop {
+    pub form: LoopForm,
+    pub depth: usize,
+    /// Without one it runs [`ROUNDS`] times.
+    pub count: Option<usize>,
+    pub body: Vec<Statement>,
+}
+
+pub(super) enum Exit {
+    Break,
+    Continue,
+    Return(Expression),
 }
 
 pub(super) enum Statement {
-    Assign(usize, Vec<usize>, Expression),
-    If(Expression, Vec<Self>, Vec<Self>),
-    /// A loop at this depth. Without a count it runs [`ROUNDS`] times.
-    For(usize, Option<usize>, Vec<Self>),
-    BreakIf(Expression),
+    /// Assigns to some lanes, or adds to them.
+    Assign {
+        place: Place,
+        lanes: Vec<usize>,
+        adds: bool,
+        value: Expression,
+    },
+    /// Calls the helper. Its result, its `inout` and its `out` argument are three different ones of [`NAMES`].
+    Call([usize; 3], [Expression; 2]),
+    /// With its attribute.
+    If(&'static str, Expression, Vec<Self>, Vec<Self>),
+    Loop(Loop),
+    ExitIf(Expression, Exit),
     Clip(Expression),
 }
 
 pub(super) struct Program {
     pub is_pixel_shader: bool,
-    /// `P`, `Q`, and the four elements of `Table`.
+    /// The values of [`PARAMETERS`].
     pub parameters: [[f64; 4]; 6],
     pub flag: bool,
+    /// The body of `float4 Helper(inout float4 u, out float4 v, float4 a, float4 b)`, which ends in `return w`.
+    pub helper: Vec<Statement>,
     pub body: Vec<Statement>,
     pub results: [Expression; 2],
 }
@@ -54,75 +113,5 @@ pub(super) struct Program {
 impl Program {
     pub(super) fn semantics(&self) -> [&'static str; 2] {
         if self.is_pixel_shader { ["COLOR0", "COLOR1"] } else { ["POSITION", "TEXCOORD3"] }
-    }
-}
-
-fn letters(swizzle: &[usize]) -> String {
-    swizzle.iter().map(|&lane| char::from(b"xyzw"[lane])).collect()
-}
-
-fn list(numbers: &[f64]) -> String {
-    numbers.iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(", ")
-}
-
-fn block(statements: &[Statement]) -> String {
-    format!("{{\n{}}}", statements.iter().map(|statement| format!("{statement}\n")).collect::<Vec<_>>().concat())
-}
-
-impl Display for Expression {
-    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Literal(numbers) if numbers.len() == 1 => write!(out, "({})", list(numbers)),
-            Self::Literal(numbers) => write!(out, "float{}({})", numbers.len(), list(numbers)),
-            Self::Read(name, swizzle) => write!(out, "{}.{}", NAMES[*name], letters(swizzle)),
-            Self::Counter(depth) => write!(out, "float(i{depth})"),
-            Self::Flag => write!(out, "Flag"),
-            Self::Element(index, swizzle) => write!(out, "Table[int(clamp({index}, 0, 3))].{}", letters(swizzle)),
-            Self::Sample(point, swizzle) => write!(out, "tex3D(Map, {point}).{}", letters(swizzle)),
-            Self::Each(function, operands) => {
-                let operands = operands.iter().map(ToString::to_string).chain([String::new()]);
-                function.0.split('#').zip(operands).try_for_each(|(text, operand)| write!(out, "{text}{operand}"))
-            }
-            Self::Join(width, parts) => write!(out, "float{width}({}, {})", parts[0], parts[1]),
-            Self::Dot(factors) => write!(out, "dot({}, {})", factors[0], factors[1]),
-            Self::Direction(vector) => write!(out, "normalize(abs({vector}) + 1)"),
-        }
-    }
-}
-
-impl Display for Statement {
-    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Assign(name, lanes, value) => write!(out, "{}.{} = {value};", NAMES[*name], letters(lanes)),
-            Self::If(condition, accept, reject) => {
-                write!(out, "[branch] if ({condition}) {} else {}", block(accept), block(reject))
-            }
-            Self::For(depth, count, body) => {
-                let count = count.map_or("Rounds".into(), |count| count.to_string());
-                write!(out, "{{ for (int i{depth} = 0; i{depth} < {count}; i{depth}++) {} }}", block(body))
-            }
-            Self::BreakIf(condition) => write!(out, "if ({condition}) break;"),
-            Self::Clip(value) => write!(out, "clip({value});"),
-        }
-    }
-}
-
-impl Display for Program {
-    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let [p, q, table @ ..] = &self.parameters;
-        let ([first, second], [returned, given]) = (self.semantics(), &self.results);
-        writeln!(
-            out,
-            "float4 P = {{ {} }}, Q = {{ {} }}, Table[4] = {{ {} }};",
-            list(p),
-            list(q),
-            list(table.as_flattened())
-        )?;
-        writeln!(out, "bool Flag = {}; int Rounds = {ROUNDS}; sampler Map;", self.flag)?;
-        writeln!(
-            out,
-            "float4 Main(float4 a : TEXCOORD0, float4 b : TEXCOORD1, out float4 second : {second}) : {first} {{"
-        )?;
-        writeln!(out, "float4 u = a, v = b, w = P;\n{}\nsecond = {given};\nreturn {returned};\n}}", block(&self.body))
     }
 }
