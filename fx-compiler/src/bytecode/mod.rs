@@ -9,6 +9,7 @@ mod lift;
 mod load;
 
 pub(crate) use assemble::{Assembled, assemble};
+pub(crate) use budget::{Meter, TooLarge};
 pub(crate) use load::{load, one_pass};
 
 /// Whether `bytes` are a compiled file, and not source.

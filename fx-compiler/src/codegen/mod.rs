@@ -1,7 +1,9 @@
 //! Shader IR to Direct3D 9 bytecode. `docs/code-generation.md` describes the passes, and [`search`] runs them.
 
 mod code;
+mod contents;
 mod encode;
+mod job;
 mod legalise;
 mod pool;
 mod registers;
@@ -11,14 +13,15 @@ mod simplify;
 mod target;
 mod vectorise;
 
-use std::cell::Cell;
-
 use fx_bytecode::shader::Shader;
 use fx_ir::effect::Parameter;
-use fx_ir::shader::{Profile, Source, Uniform};
+use fx_ir::shader::Profile;
 use fx_parser::{Diagnostic, Diagnostics, Span};
 
+use crate::bytecode::{Meter, TooLarge};
 use crate::lower::LoweredShader;
+pub(crate) use contents::Contents;
+use job::Job;
 use target::Target;
 
 pub(crate) struct Settings<'a> {
@@ -28,25 +31,8 @@ pub(crate) struct Settings<'a> {
     pub preshaders: bool,
     /// Whether a shader that does not fit its profile is an error, and not built for a later one.
     pub strict_profile: bool,
-}
-
-struct Job<'a> {
-    shader: &'a LoweredShader,
-    settings: &'a Settings<'a>,
-    /// The steps of all attempts so far.
-    work: Cell<usize>,
-}
-
-impl Job<'_> {
-    /// Whether another attempt may be made for the same profile.
-    fn is_patient(&self) -> bool {
-        self.work.get() < 1 << 17
-    }
-
-    /// Whether the source binds a uniform to a register. The host may then set that itself, unseen by any preshader.
-    fn binds(&self, uniform: &Uniform) -> bool {
-        self.shader.placements.iter().any(|placement| uniform.source == Source::Parameter(placement.0))
-    }
+    /// The work on all of the effect.
+    pub meter: &'a Meter,
 }
 
 /// Why a shader does not fit a profile.
@@ -61,12 +47,19 @@ impl Unfit {
         Self { reason: reason.into(), is_hopeless: false }
     }
 
+    fn hopeless(reason: String) -> Self {
+        Self { reason, is_hopeless: true }
+    }
+
     fn too_long(steps: usize, target: Target) -> Self {
         let (slots, profile) = (target.limits.slots, target.limits.profile);
-        Self {
-            reason: format!("the shader has about {steps} instructions, and {profile} has {slots} slots"),
-            is_hopeless: true,
-        }
+        Self::hopeless(format!("the shader has about {steps} instructions, and {profile} has {slots} slots"))
+    }
+}
+
+impl From<TooLarge> for Unfit {
+    fn from(fault: TooLarge) -> Self {
+        Self::hopeless(fault.to_string())
     }
 }
 
@@ -77,28 +70,38 @@ pub(crate) fn generate(
     settings: &Settings<'_>,
     diagnostics: &mut Diagnostics,
 ) -> Option<Shader> {
-    let job = Job { shader, settings, work: Cell::new(0) };
-    let [profile, later @ ..] = profiles(shader.profile) else {
-        diagnostics
-            .push(Diagnostic::error(format!("{} is no profile of a vertex or pixel shader", shader.profile)).at(span));
-        return None;
+    let outcome = first_fit(&Job::new(shader, settings));
+    // A search that was cut short says nothing of what fits.
+    match settings.meter.check().map_err(|fault| Diagnostic::error(fault.to_string()).into()).and(outcome) {
+        Ok((shader, warning)) => {
+            warning.into_iter().for_each(|warning| diagnostics.push(warning.at(span)));
+            Some(shader)
+        }
+        Err(error) => {
+            diagnostics.push(error.at(span));
+            None
+        }
+    }
+}
+
+/// The shader in the first profile that it fits, with a warning if that is not its own.
+fn first_fit(job: &Job<'_>) -> Result<(Shader, Option<Diagnostic>), Box<Diagnostic>> {
+    let [profile, later @ ..] = profiles(job.shader.profile) else {
+        return Err(
+            Diagnostic::error(format!("{} is no profile of a vertex or pixel shader", job.shader.profile)).into()
+        );
     };
-    let Unfit { reason, .. } = match search::generate(&job, Target::new(*profile)) {
-        Ok(shader) => return Some(shader),
+    let Unfit { reason, .. } = match search::generate(job, Target::new(*profile)) {
+        Ok(shader) => return Ok((shader, None)),
         Err(unfit) => unfit,
     };
-    let mut error = Diagnostic::error(format!("this shader does not fit {profile}")).at(span).note(reason.clone());
+    let mut error = Diagnostic::error(format!("this shader does not fit {profile}")).note(reason.clone());
     for &raised in later {
-        match search::generate(&job, Target::new(raised)) {
-            Ok(_) if settings.strict_profile => {
-                error = error.help(format!("it fits {raised}"));
-                break;
-            }
+        match search::generate(job, Target::new(raised)) {
+            Ok(_) if job.settings.strict_profile => return Err(error.help(format!("it fits {raised}")).into()),
             Ok(shader) => {
-                let warning =
-                    Diagnostic::warning(format!("this shader does not fit {profile}, and is built for {raised}"));
-                diagnostics.push(warning.at(span).note(reason));
-                return Some(shader);
+                let warning = format!("this shader does not fit {profile}, and is built for {raised}");
+                return Ok((shader, Some(Diagnostic::warning(warning).note(reason))));
             }
             Err(Unfit { reason, .. }) if Some(&raised) == later.last() => {
                 error = error.note(format!("nor does it fit {raised}: {reason}"))
@@ -106,8 +109,7 @@ pub(crate) fn generate(
             Err(_) => {}
         }
     }
-    diagnostics.push(error);
-    None
+    Err(error.into())
 }
 
 /// The profile that a shader is built for, then those that are tried if it does not fit.

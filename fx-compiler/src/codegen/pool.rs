@@ -11,6 +11,9 @@ use smallvec::SmallVec;
 use super::code::{Atom, Lanes, Operand, Step, Term};
 use super::target::{Form, Swizzles, Target};
 
+/// How many of the latest registers are searched for a number. Only software profiles have more.
+pub(super) const WINDOW: usize = 257;
+
 /// How an operand reads its register.
 #[derive(Clone, Copy)]
 pub(super) struct Reading {
@@ -59,7 +62,8 @@ impl Pool {
             let (filled, readings) = could_serve.then(|| place(*register, operands, form))??;
             Some((filled.len() - register.len(), at, filled, readings))
         };
-        let best = self.registers.iter().enumerate().filter_map(placed).min_by_key(|placed| placed.0);
+        let passed = self.registers.len().saturating_sub(WINDOW);
+        let best = self.registers.iter().enumerate().skip(passed).filter_map(placed).min_by_key(|placed| placed.0);
         let (_, at, filled, readings) = best.expect("the operands fit an empty register");
         self.registers[at] = filled;
         self.registers.pop_if(|last| last.is_empty());

@@ -4,13 +4,13 @@ use fx_bytecode::shader::{Models, Opcode, Shader};
 use fx_ir::shader::Bank;
 
 use super::encode::encode;
-use super::legalise::{fold_copies, fuse, legalise};
+use super::legalise::{fold_copies, fuse, legalise, share_inputs};
 use super::registers::{Spread, allocate, coalesce, load_addresses, schedule};
-use super::select::{Contents, Plan, Selection, Unrolls, select};
+use super::select::{Plan, Selection, Unrolls, select};
 use super::simplify::{Borrowing, borrow, simplify};
 use super::target::{Swizzles, Target};
 use super::vectorise::vectorise;
-use super::{Job, Unfit};
+use super::{Contents, Job, Unfit};
 
 /// The choices that are made after selection.
 #[derive(Clone, Copy)]
@@ -126,8 +126,8 @@ fn finish(job: &Job<'_>, selection: &Selection, target: Target, plan: Plan, tact
     /// How many steps a copy serves when temporaries are short.
     const SHORT_REACH: usize = 8;
 
+    job.begin_attempt(selection.code.steps.len())?;
     let mut code = selection.code.clone();
-    job.work.update(|work| work + code.steps.len());
     if let Some(extent) = tactic.borrowing.filter(|_| plan.preshades) {
         borrow(&mut code, target, extent, |cell| selection.borrowable.get(&cell).copied());
     }
@@ -137,8 +137,12 @@ fn finish(job: &Job<'_>, selection: &Selection, target: Target, plan: Plan, tact
     }
     legalise(&mut code, target, if tactic.saves_temporaries { SHORT_REACH } else { usize::MAX });
     fold_copies(&mut code, target);
-    coalesce(&mut code, target)?;
-    fuse(&mut code, target, tactic.borrowing.is_some());
+    let pads = tactic.borrowing.is_some();
+    if pads && target.is(Models::VS) {
+        share_inputs(&mut code);
+    }
+    coalesce(&mut code, target, job.settings.meter)?;
+    fuse(&mut code, target, pads);
     load_addresses(&mut code, target);
     if code.steps.len() * 4 / 5 > target.limits.slots as usize {
         return Err(Unfit::too_long(code.steps.len(), target));
@@ -146,7 +150,7 @@ fn finish(job: &Job<'_>, selection: &Selection, target: Target, plan: Plan, tact
 
     let allocated = |spread| {
         let mut code = code.clone();
-        allocate(&mut code, target, spread)?;
+        allocate(&mut code, target, spread, job.settings.meter)?;
         encode(job, selection, &code.steps, target)
     };
     let limits_depth = target.limits.dependent_reads < target.limits.slots;

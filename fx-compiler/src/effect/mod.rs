@@ -176,8 +176,7 @@ impl<'a, 's> EffectBuilder<'a, 's> {
     }
 
     fn assemble(&mut self, assembly: &syntax::Assembly) -> Option<ProgramId> {
-        let Session { module, options, ref mut diagnostics, .. } = *self.session;
-        let assembled = bytecode::assemble(module, assembly, &options.limits, diagnostics)?;
+        let assembled = bytecode::assemble(self.session, assembly)?;
         Some(self.add_shader(ShaderCode::Assembly(assembled), assembly.span))
     }
 

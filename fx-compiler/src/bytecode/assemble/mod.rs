@@ -13,7 +13,7 @@ use fx_parser::{Diagnostic, Diagnostics, Severity, Span};
 
 use super::budget::Budget;
 use super::lift::lift;
-use crate::session::older_source;
+use crate::session::{Session, older_source};
 use statement::Statement;
 
 /// What each `v` register held in Direct3D 8, which had no `dcl`.
@@ -54,12 +54,22 @@ pub(crate) struct Assembled {
 }
 
 /// Assembles an `asm` block or a file of assembly. It gives `None` after reporting an error.
-pub(crate) fn assemble(
-    module: &Module,
-    assembly: &Assembly,
-    limits: &crate::Limits,
-    diagnostics: &mut Diagnostics,
-) -> Option<Assembled> {
+pub(crate) fn assemble(session: &mut Session<'_>, assembly: &Assembly) -> Option<Assembled> {
+    if session.has_given_up() {
+        return None;
+    }
+    let shader = checked(session.module, assembly, session.diagnostics)?;
+    let (mut budget, span) = (Budget::new(&session.options.limits), assembly.version.span);
+    let function = lift(&shader, &mut budget);
+    if !session.spend(budget.spent(), span) {
+        return None;
+    }
+    let function = function.map_err(|error| session.report(Diagnostic::error(error.to_string()).at(span))).ok()?;
+    Some(Assembled { program: Program::new(shader.profile, function), shader })
+}
+
+/// The shader, unless it breaks a rule.
+fn checked(module: &Module, assembly: &Assembly, diagnostics: &mut Diagnostics) -> Option<Shader> {
     let profile = version(module, assembly.version).map_err(|error| diagnostics.push(*error)).ok()?;
     let assembler = Assembler { module, limits: Limits::of(profile) };
     let mut shader = Shader::new(profile);
@@ -79,6 +89,7 @@ pub(crate) fn assemble(
                 shader.instructions.push(instruction);
                 instructions.push(written.span);
             }
+            Err(_) if failed && diagnostics.is_full() => break,
             Err(error) => {
                 diagnostics.push(*error);
                 failed = true;
@@ -114,13 +125,7 @@ pub(crate) fn assemble(
         failed |= diagnostic.severity == Severity::Error;
         diagnostics.push(diagnostic.at(span.copied().unwrap_or(assembly.version.span)));
     }
-    if failed {
-        return None;
-    }
-    let function = lift(&shader, &mut Budget::new(limits));
-    let function =
-        function.map_err(|error| diagnostics.push(Diagnostic::error(error.to_string()).at(assembly.version.span)));
-    Some(Assembled { program: Program::new(profile, function.ok()?), shader })
+    (!failed).then_some(shader)
 }
 
 fn version(module: &Module, name: Name) -> Result<Profile> {

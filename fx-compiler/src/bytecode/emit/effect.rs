@@ -4,17 +4,17 @@ use std::sync::Arc;
 
 use fx_bytecode::effect::{self as file, EffectFile};
 use fx_bytecode::shader::Shader;
-use fx_ir::effect::{Annotation, Contents, Effect, Object, Parameter, Pass, Technique};
+use fx_ir::effect::{Annotation, Contents, Effect, Object, Parameter, Pass, Technique, Type};
 
-use super::{Result, Unwritable};
-use crate::Limits;
-use crate::bytecode::budget::Budget;
+use super::Result;
+use super::weight::{spend_on_shader, spend_on_type};
+use crate::bytecode::Meter;
 
 pub(super) struct Emitter<'a> {
     pub(super) effect: &'a Effect,
     /// One for each [`ProgramId`](fx_ir::effect::ProgramId).
     shaders: &'a [Shader],
-    budget: Budget,
+    pub(super) meter: &'a Meter,
 }
 
 fn text(name: &Option<Arc<str>>) -> String {
@@ -27,11 +27,11 @@ fn is_stored(value: &Contents) -> bool {
 }
 
 impl<'a> Emitter<'a> {
-    pub(super) fn new(effect: &'a Effect, shaders: &'a [Shader], limits: &Limits) -> Self {
-        Self { effect, shaders, budget: Budget::new(limits) }
+    pub(super) fn new(effect: &'a Effect, shaders: &'a [Shader], meter: &'a Meter) -> Self {
+        Self { effect, shaders, meter }
     }
 
-    pub(super) fn file(mut self) -> Result<EffectFile> {
+    pub(super) fn file(self) -> Result<EffectFile> {
         let Effect { parameters, techniques, .. } = self.effect;
         let parameters = parameters.iter().filter(|parameter| is_stored(&parameter.initial));
         Ok(EffectFile {
@@ -40,53 +40,48 @@ impl<'a> Emitter<'a> {
         })
     }
 
-    /// Counts the writing of this many states or instructions against the limit on an effect's size.
-    pub(super) fn spend(&mut self, items: usize) -> Result<()> {
-        self.budget.begin_shader();
-        self.budget.spend(Budget::INSTRUCTION * items).map_err(|_| Unwritable::TooLarge)
-    }
-
-    fn parameter(&mut self, parameter: &Parameter) -> Result<file::Parameter> {
+    fn parameter(&self, parameter: &Parameter) -> Result<file::Parameter> {
         let Parameter { name, semantic, ty, shared, annotations, initial, .. } = parameter;
-        let value = self.contents(initial)?;
-        let variable = file::Variable { name: name.to_string(), semantic: text(semantic), ty: ty.clone(), value };
+        let variable = self.variable(name, text(semantic), ty, initial)?;
         Ok(file::Parameter { variable, shared: *shared, annotations: self.annotations(annotations)? })
     }
 
-    fn technique(&mut self, technique: &Technique) -> Result<file::Technique> {
+    fn technique(&self, technique: &Technique) -> Result<file::Technique> {
         let Technique { name, annotations, passes, .. } = technique;
         let passes = passes.iter().map(|pass| self.pass(pass)).collect::<Result<_>>()?;
         Ok(file::Technique { name: text(name), annotations: self.annotations(annotations)?, passes })
     }
 
-    fn pass(&mut self, pass: &Pass) -> Result<file::Pass> {
+    fn pass(&self, pass: &Pass) -> Result<file::Pass> {
         let assignments = self.assignments(&pass.assignments)?;
         Ok(file::Pass { name: text(&pass.name), annotations: self.annotations(&pass.annotations)?, assignments })
     }
 
-    fn annotations(&mut self, annotations: &[Annotation]) -> Result<Vec<file::Variable>> {
-        let variable = |Annotation { name, ty, value, .. }: &Annotation| {
-            let value = self.contents(value)?;
-            Ok(file::Variable { name: name.to_string(), semantic: String::new(), ty: ty.clone(), value })
-        };
+    fn annotations(&self, annotations: &[Annotation]) -> Result<Vec<file::Variable>> {
+        let variable = |Annotation { name, ty, value, .. }: &Annotation| self.variable(name, String::new(), ty, value);
         annotations.iter().filter(|annotation| is_stored(&annotation.value)).map(variable).collect()
     }
 
-    fn contents(&mut self, contents: &Contents) -> Result<file::Contents> {
+    fn variable(&self, name: &str, semantic: String, ty: &Type, contents: &Contents) -> Result<file::Variable> {
+        self.meter.spend(name.len() + semantic.len())?;
+        spend_on_type(self.meter, ty)?;
         let objects = contents.objects.iter().map(|object| self.object(object)).collect::<Result<_>>()?;
-        Ok(file::Contents { cells: contents.cells.clone(), objects })
+        let value = file::Contents { cells: contents.cells.clone(), objects };
+        Ok(file::Variable { name: name.into(), semantic, ty: ty.clone(), value })
     }
 
-    pub(super) fn object(&mut self, object: &Object) -> Result<file::Object> {
+    pub(super) fn object(&self, object: &Object) -> Result<file::Object> {
         Ok(match object {
-            Object::String(text) => file::Object::String(text.as_bytes().into()),
+            Object::String(text) => {
+                self.meter.spend(text.len())?;
+                file::Object::String(text.as_bytes().into())
+            }
             Object::Texture => file::Object::Texture,
             Object::Sampler(states) | Object::StateBlock(states) => file::Object::Sampler(self.assignments(states)?),
             Object::Shader(None) => file::Object::Shader(None),
             Object::Shader(Some(program)) => {
                 let shader = &self.shaders[program.index()];
-                let hoisted = shader.preshader.as_ref().map_or(0, |preshader| preshader.instructions.len());
-                self.spend(shader.instructions.len() + hoisted)?;
+                spend_on_shader(self.meter, shader)?;
                 file::Object::Shader(Some(Box::new(shader.clone())))
             }
         })

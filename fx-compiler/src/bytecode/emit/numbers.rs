@@ -9,10 +9,18 @@ use fx_ir::shader::{Bank, Builder, Function, Keep, Port, Register, Source, Unifo
 use fx_ir::state::{Group, State, ValueKind};
 
 use super::states::stored;
+use super::weight::COPIED_VALUE;
 use super::{Result, Unwritable, preshader};
+use crate::bytecode::Meter;
 
 /// What the file holds for `state[index] = value`.
-pub(super) fn assignments(effect: &Effect, state: State, index: u32, value: &Setting) -> Result<Vec<file::Assignment>> {
+pub(super) fn assignments(
+    effect: &Effect,
+    state: State,
+    index: u32,
+    value: &Setting,
+    meter: &Meter,
+) -> Result<Vec<file::Assignment>> {
     let (ty, function) = match value {
         Setting::Numbers { ty, cells } => {
             let numbers = cells.iter().map(|cell| cell.number(scalar_of(ty)));
@@ -32,11 +40,9 @@ pub(super) fn assignments(effect: &Effect, state: State, index: u32, value: &Set
     };
     let parts = parts(state, index, ty);
     // Each part copies the function before it drops what it does not need.
-    if parts.len().saturating_mul(function.values.len()) > 1 << 24 {
-        return Err(Unwritable::TooLarge);
-    }
+    meter.spend(parts.len().max(1).saturating_mul(COPIED_VALUE * function.values.len()))?;
     let assignment = |part: &Part| {
-        let code = preshader(&part.of(&function), &effect.parameters)?;
+        let code = preshader(&part.of(&function), &effect.parameters, meter)?;
         Ok(stored(part.state, part.index, part.ty(), file::Setting::Expression(code)))
     };
     parts.iter().map(assignment).collect()

@@ -6,6 +6,7 @@ use fx_ir::effect::{Assignment, Cell, Numeric, Object, ObjectType, Packing, Plac
 use fx_ir::state::{State, ValueKind};
 
 use super::effect::Emitter;
+use super::weight::{ITEM, spend_on_type};
 use super::{Result, Unwritable, numbers, preshader};
 
 /// An assignment as the file holds it.
@@ -15,15 +16,15 @@ pub(super) fn stored(state: State, index: u32, ty: impl Into<Type>, value: file:
 
 impl Emitter<'_> {
     /// The assignments, with those of state blocks and unnamed samplers in their places.
-    pub(super) fn assignments(&mut self, assignments: &[Assignment]) -> Result<Vec<file::Assignment>> {
+    pub(super) fn assignments(&self, assignments: &[Assignment]) -> Result<Vec<file::Assignment>> {
         let mut written = Vec::new();
         // Last first, each with the register of the sampler that it came from.
         let mut pending: Vec<_> = assignments.iter().rev().map(|assignment| (assignment, None)).collect();
         while let Some((Assignment { state, index, value }, register)) = pending.pop() {
             let (state, index) = (*state, register.unwrap_or(*index));
             if !state.kind().is_object() {
-                let parts = numbers::assignments(self.effect, state, index, value)?;
-                self.spend(1 + parts.len())?;
+                let parts = numbers::assignments(self.effect, state, index, value, self.meter)?;
+                self.meter.spend(ITEM * (1 + parts.len()))?;
                 written.extend(parts);
                 continue;
             }
@@ -43,7 +44,7 @@ impl Emitter<'_> {
                     Vec::new()
                 }
             };
-            self.spend(1 + inner.len())?;
+            self.meter.spend(ITEM * (1 + inner.len()))?;
             pending.extend(inner.into_iter().rev());
         }
         Ok(written)
@@ -54,7 +55,7 @@ impl Emitter<'_> {
             && self.effect.parameters[place.parameter.index()].ty != place.ty
     }
 
-    fn object_assignment(&mut self, state: State, index: u32, value: &Setting) -> Result<file::Assignment> {
+    fn object_assignment(&self, state: State, index: u32, value: &Setting) -> Result<file::Assignment> {
         let kind = match state.kind() {
             ValueKind::VertexShader => ObjectType::VertexShader,
             ValueKind::PixelShader => ObjectType::PixelShader,
@@ -68,10 +69,10 @@ impl Emitter<'_> {
                 let ty = Numeric::matrix(Scalar::Int, 1, 1, Packing::RowMajor);
                 return Ok(stored(state, index, ty, file::Setting::Literal(null)));
             }
-            Setting::Parameter(place) => file::Setting::Parameter(self.path(place)),
+            Setting::Parameter(place) => file::Setting::Parameter(self.path(place)?),
             Setting::Element { array, index } if !matches!(state, State::Sampler | State::StateBlock) => {
-                let index = preshader(&self.effect.expressions[index.index()], &self.effect.parameters)?;
-                file::Setting::Element { array: self.path(array), index }
+                let index = preshader(&self.effect.expressions[index.index()], &self.effect.parameters, self.meter)?;
+                file::Setting::Element { array: self.path(array)?, index }
             }
             _ => return Err(Unwritable::Choice(state)),
         };
@@ -79,8 +80,10 @@ impl Emitter<'_> {
     }
 
     /// The name of an object, or of an array of them, such as `Looks[1].shader`.
-    fn path(&self, place: &Place) -> String {
+    fn path(&self, place: &Place) -> Result<String> {
         let parameter = &self.effect.parameters[place.parameter.index()];
+        self.meter.spend(parameter.name.len())?;
+        spend_on_type(self.meter, &parameter.ty)?;
         let (mut path, mut ty, mut object) = (parameter.name.to_string(), parameter.ty.clone(), place.object);
         loop {
             let is_struct = matches!(ty.shape, Shape::Struct(_));
@@ -89,13 +92,13 @@ impl Emitter<'_> {
                 path += &format!("[{}]", object / each);
                 object %= each;
             }
-            let Shape::Struct(members) = ty.shape else { return path };
+            let Shape::Struct(members) = ty.shape else { return Ok(path) };
             let member = members.iter().find(|member| {
                 let later = object.checked_sub(member.ty.object_count());
                 object = later.unwrap_or(object);
                 later.is_none()
             });
-            let Some(member) = member else { return path };
+            let Some(member) = member else { return Ok(path) };
             path += &format!(".{}", member.name);
             ty = member.ty.clone();
         }

@@ -1,8 +1,6 @@
 //! Constant registers: the device's, with the shader's own definitions laid over them.
 
-use std::ops::Range;
-
-use fx_bytecode::constants::RegisterSet;
+use fx_bytecode::constants::{Constant, RegisterSet};
 use fx_bytecode::shader::{Defined, Register, RegisterKind, Role, Shader};
 use fx_ir::shader::{self, Bank, Builder, Source, Uniform, UniformId, Value, Vector};
 use rustc_hash::FxHashMap;
@@ -10,12 +8,15 @@ use rustc_hash::FxHashMap;
 const BANKS: [(RegisterKind, Bank); 3] =
     [(RegisterKind::Constant, Bank::Float), (RegisterKind::Integer, Bank::Int), (RegisterKind::Boolean, Bank::Bool)];
 
+/// A register among those of all sets.
+type Position = (RegisterSet, u32);
+
 pub(super) struct Constants {
     defined: FxHashMap<Register, [f32; 4]>,
     /// The device's registers, in the order of [`BANKS`].
     files: [UniformId; 3],
-    /// The registers that the constant table gives to parameters.
-    parameters: Vec<(RegisterSet, Range<u32>)>,
+    /// In order, the first register of each parameter, and the furthest end of it and of those before it.
+    parameters: Vec<[Position; 2]>,
     /// For indexing: the defined floats, and 1 in each cell that is defined.
     tables: Option<[UniformId; 2]>,
 }
@@ -35,19 +36,18 @@ impl Constants {
             let cells = 4 * registers_reached(shader, kind, &defined);
             builder.uniform(Uniform::new(kind.name(), Source::Registers(shader::Register { bank, index: 0 }), cells))
         });
-        let parameters = (shader.constants.iter().flat_map(|table| &table.constants))
-            .map(|constant| {
-                (
-                    constant.set,
-                    constant.register.into()..u32::from(constant.register) + u32::from(constant.register_count),
-                )
-            })
-            .collect();
-        Self { defined, files, parameters, tables: None }
+        Self { defined, files, parameters: parameter_ranges(shader), tables: None }
     }
 
     fn is_parameter(&self, set: RegisterSet, register: Register) -> bool {
-        self.parameters.iter().any(|(its_set, range)| *its_set == set && range.contains(&register.index.into()))
+        let position = (set, register.index.into());
+        let before = &self.parameters[..self.parameters.partition_point(|&[first, _]| first <= position)];
+        before.last().is_some_and(|&[_, end]| position < end)
+    }
+
+    /// The size of the tables that indexing has needed. One definition can make them as large as the file of registers.
+    pub(super) fn table_cells(&self) -> usize {
+        self.tables.map_or(0, |tables| tables.len() * 4 * float_extent(&self.defined))
     }
 
     pub(super) fn read(&self, builder: &mut Builder, register: Register) -> Vector {
@@ -79,6 +79,18 @@ impl Constants {
     }
 }
 
+fn parameter_ranges(shader: &Shader) -> Vec<[Position; 2]> {
+    let range = |constant: &Constant| {
+        [0, constant.register_count].map(|count| (constant.set, u32::from(constant.register) + u32::from(count)))
+    };
+    let mut ranges: Vec<_> = shader.constants.iter().flat_map(|table| &table.constants).map(range).collect();
+    ranges.sort_unstable();
+    for at in 1..ranges.len() {
+        ranges[at][1] = ranges[at][1].max(ranges[at - 1][1]);
+    }
+    ranges
+}
+
 /// How many of the device's registers of `kind` the shader can read.
 fn registers_reached(shader: &Shader, kind: RegisterKind, defined: &FxHashMap<Register, [f32; 4]>) -> u32 {
     let operands = shader.instructions.iter().flat_map(|each| each.sources.iter().zip(each.opcode.info().sources));
@@ -93,11 +105,16 @@ fn registers_reached(shader: &Shader, kind: RegisterKind, defined: &FxHashMap<Re
     reach.max().unwrap_or(0)
 }
 
+/// How many float registers there are up to the last that is defined.
+fn float_extent(defined: &FxHashMap<Register, [f32; 4]>) -> usize {
+    let floats = defined.keys().filter(|register| register.kind == RegisterKind::Constant);
+    floats.map(|register| usize::from(register.index) + 1).max().unwrap_or(1)
+}
+
 fn definition_tables(defined: &FxHashMap<Register, [f32; 4]>, builder: &mut Builder) -> [UniformId; 2] {
-    let floats = || defined.iter().filter(|(register, _)| register.kind == RegisterKind::Constant);
-    let count = floats().map(|(register, _)| usize::from(register.index) + 1).max().unwrap_or(1);
+    let count = float_extent(defined);
     let (mut values, mut presence) = (vec![[0.0; 4]; count], vec![[0.0; 4]; count]);
-    for (register, &numbers) in floats() {
+    for (register, &numbers) in defined.iter().filter(|(register, _)| register.kind == RegisterKind::Constant) {
         (values[usize::from(register.index)], presence[usize::from(register.index)]) = (numbers, [1.0; 4]);
     }
     [("definitions", values), ("is_defined", presence)].map(|(name, table)| {

@@ -40,7 +40,7 @@ impl Lifter<'_> {
     pub(super) fn routine(&mut self, mut position: usize) -> Result<(), TooLarge> {
         let instructions = &self.shader.instructions;
         while let Some(instruction) = instructions.get(position).filter(|each| each.opcode != Opcode::Return) {
-            self.budget.spend(Budget::INSTRUCTION + self.flow.loops.iter().map(|open| open.breaks).sum::<usize>())?;
+            self.spend(Budget::INSTRUCTION + self.flow.loops.iter().map(|open| open.breaks).sum::<usize>())?;
             let start = position;
             position += 1;
             if instruction.destination.is_none() {
@@ -61,9 +61,9 @@ impl Lifter<'_> {
                 self.builder.begin_if(condition, Branching::Auto);
             }
             Else => self.builder.begin_else(),
-            EndIf => self.builder.end_if(),
+            EndIf => self.end_branch()?,
             Loop | Repeat => self.begin_loop(instruction, rest)?,
-            EndLoop | EndRepeat => self.end_loop(),
+            EndLoop | EndRepeat => self.end_loop()?,
             Break | BreakCompare | BreakIf => {
                 let condition = self.condition(instruction);
                 if let Some(open) = self.flow.loops.last_mut() {
@@ -76,7 +76,7 @@ impl Lifter<'_> {
                 let condition = self.condition(instruction);
                 self.builder.begin_if(condition, Branching::Auto);
                 self.call(instruction)?;
-                self.builder.end_if();
+                self.end_branch()?;
             }
             _ => {}
         }
@@ -92,6 +92,15 @@ impl Lifter<'_> {
             [.., condition] => self.scalar(condition),
             [] => Builder::TRUE,
         }
+    }
+
+    fn end_branch(&mut self) -> Result<(), TooLarge> {
+        self.builder.end_if();
+        self.spend_on_merges(1)
+    }
+
+    fn spend_on_merges(&mut self, branches: usize) -> Result<(), TooLarge> {
+        self.spend(Budget::MERGE * branches * self.variables.len())
     }
 
     fn call(&mut self, instruction: &Instruction) -> Result<(), TooLarge> {
@@ -111,13 +120,15 @@ impl Lifter<'_> {
         Ok(())
     }
 
-    fn end_loop(&mut self) {
+    fn end_loop(&mut self) -> Result<(), TooLarge> {
+        self.spend_on_merges(self.flow.loops.last().map_or(0, |open| open.breaks))?;
         if let Some((variable, step)) = self.flow.loops.pop().and_then(|open| open.counter) {
             let next = self.builder.add(self.builder.load(variable), step);
             self.builder.store(variable, next);
         }
         self.builder.end_repeat();
         self.builder.end_scope();
+        Ok(())
     }
 
     /// The value of `aL`.

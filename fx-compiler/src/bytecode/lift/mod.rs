@@ -10,7 +10,7 @@ mod operands;
 pub(super) mod preshader;
 mod texture;
 
-use fx_bytecode::shader::{Category, Instruction, Limits, Register, Shader};
+use fx_bytecode::shader::{Category, Instruction, Limits, Register, RegisterKind, Shader};
 use fx_ir::shader::{Builder, Function, ValueType, Variable, Vector};
 use rustc_hash::FxHashMap;
 
@@ -32,10 +32,12 @@ pub(super) fn lift(shader: &Shader, budget: &mut Budget) -> Result<Function, Too
         discard: builder.variable_with(Builder::FALSE),
         builder,
         budget,
+        counted: 0,
     };
     lifter.declare_inputs();
     lifter.routine(0)?;
     lifter.write_outputs();
+    lifter.spend(lifter.constants.table_cells())?;
     Ok(lifter.builder.finish())
 }
 
@@ -44,6 +46,8 @@ struct Lifter<'a> {
     limits: &'static Limits,
     builder: Builder,
     budget: &'a mut Budget,
+    /// How much of the builder's size has been counted against the budget.
+    counted: usize,
     constants: Constants,
     flow: Flow,
     /// The values of the declared registers.
@@ -54,6 +58,12 @@ struct Lifter<'a> {
 }
 
 impl Lifter<'_> {
+    /// Counts `steps`, and the numbers that have been made since the last time.
+    fn spend(&mut self, steps: usize) -> Result<(), TooLarge> {
+        let made = self.builder.size().saturating_sub(std::mem::replace(&mut self.counted, self.builder.size()));
+        self.budget.spend(steps + Budget::NUMBER * made)
+    }
+
     /// Runs instructions that are issued together: all read their sources before any writes.
     fn issue(&mut self, instructions: &[Instruction]) {
         let Some((instruction, partners)) = instructions.split_first() else { return };
@@ -69,7 +79,7 @@ impl Lifter<'_> {
     }
 
     fn variable(&mut self, register: Register) -> Variable {
-        let is_predicate = register.kind == fx_bytecode::shader::RegisterKind::Predicate;
+        let is_predicate = register.kind == RegisterKind::Predicate;
         let value_type = if is_predicate { ValueType::Bool } else { ValueType::Float };
         *self.variables.entry(register).or_insert_with(|| self.builder.variable(value_type, 4))
     }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use fx_bytecode::effect::{self as file, EffectFile};
 use fx_bytecode::{Binary, Origin, ReadError};
-use fx_ir::effect::{Annotation, Contents, Effect, Object, Parameter, ParameterId, Pass, Technique};
+use fx_ir::effect::{Annotation, Contents, Effect, Object, Parameter, ParameterId, Pass, Shape, Technique, Type};
 use rustc_hash::FxHashMap;
 
 use super::budget::Budget;
@@ -44,6 +44,12 @@ fn optional(name: &str) -> Option<Arc<str>> {
     (!name.is_empty()).then(|| name.into())
 }
 
+/// The members of a struct at any depth.
+fn member_count(ty: &Type) -> usize {
+    let Shape::Struct(members) = &ty.shape else { return 0 };
+    members.iter().map(|member| 1 + member_count(&member.ty)).sum()
+}
+
 impl Loader<'_> {
     fn file(&mut self, file: &EffectFile) -> Result<()> {
         // Shaders and samplers name parameters that come after them, so all are declared before any gets its value.
@@ -72,11 +78,17 @@ impl Loader<'_> {
             .by_name
             .get(name)
             .ok_or_else(|| origin.error(format!("there is no parameter `{}`", name.escape_debug())))?;
-        Ok((*id, &self.effect.parameters[id.index()]))
+        let parameter = &self.effect.parameters[id.index()];
+        // Whoever names a struct goes on to search or measure it.
+        let steps = Budget::MEMBER * member_count(&parameter.ty);
+        self.budget.spend_on_effect(steps).map_err(|error| origin.error(error.to_string()))?;
+        Ok((*id, parameter))
     }
 
-    fn spend(&mut self, steps: u32, origin: Origin) -> Result<()> {
-        self.budget.spend(steps as usize).map_err(|error| origin.error(error.to_string()))
+    /// Counts the laying out of a constant.
+    fn spend_on(&mut self, ty: &Type, origin: Origin) -> Result<()> {
+        let size = ty.cell_count().saturating_add(ty.object_count()) as usize;
+        self.budget.spend(size.saturating_mul(Budget::NUMBER)).map_err(|error| origin.error(error.to_string()))
     }
 
     fn technique(&mut self, technique: &file::Technique) -> Result<Technique> {

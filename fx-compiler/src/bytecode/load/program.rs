@@ -52,10 +52,12 @@ impl Loader<'_> {
             if constant.ty.cell_count() > declared.ty.cell_count() {
                 return Err(origin.error(format!(
                     "a shader takes `{}` for a {}, but it is a {}",
-                    declared.name, constant.ty, declared.ty
+                    declared.name.escape_debug(),
+                    constant.ty,
+                    declared.ty
                 )));
             }
-            self.spend(constant.ty.cell_count().saturating_add(constant.ty.object_count()), origin)?;
+            self.spend_on(&constant.ty, origin)?;
             let first = Register { bank, index: constant.register.into() };
             bindings.push(ConstantBinding { parameter, first, registers: constant.layout() });
         }
@@ -68,9 +70,10 @@ impl Loader<'_> {
             let (parameter, declared) = self.parameter(&constant.name, shader.origin)?;
             let (first, count) = (u32::from(constant.register), u32::from(constant.register_count));
             if count > declared.ty.object_count() || first + count > fx_ir::state::PIXEL_SAMPLERS {
-                return Err(shader
-                    .origin
-                    .error(format!("`{}` does not fit the sampler registers that it is given", declared.name)));
+                return Err(shader.origin.error(format!(
+                    "`{}` does not fit the sampler registers that it is given",
+                    declared.name.escape_debug()
+                )));
             }
             bindings.extend((0..count).map(|object| SamplerBinding { parameter, object, register: first + object }));
         }

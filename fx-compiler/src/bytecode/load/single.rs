@@ -37,11 +37,10 @@ impl Loader<'_> {
 
     fn declare_constants(&mut self, table: &ConstantTable, origin: Origin) -> Result<()> {
         for constant in &table.constants {
-            let (cell_count, object_count) = (constant.ty.cell_count(), constant.ty.object_count());
-            self.spend(cell_count.saturating_add(object_count), origin)?;
+            self.spend_on(&constant.ty, origin)?;
             if !self.by_name.contains_key(constant.name.as_str()) {
-                let objects = vec![Object::Sampler(Vec::new()); object_count as usize];
-                let initial = Contents { cells: vec![Cell::default(); cell_count as usize], objects };
+                let objects = vec![Object::Sampler(Vec::new()); constant.ty.object_count() as usize];
+                let initial = Contents { cells: vec![Cell::default(); constant.ty.cell_count() as usize], objects };
                 self.declare(Parameter::new(constant.name.as_str(), constant.ty.clone(), initial));
             }
             let (id, _) = self.parameter(&constant.name, origin)?;

@@ -40,6 +40,8 @@ enum State {
 pub(super) struct Files {
     target: Target,
     pub blocks: Vec<Block>,
+    /// The first register of each block.
+    firsts: BTreeMap<(UniformId, Bank), u32>,
     /// By [`Bank`].
     states: [Vec<State>; 3],
 }
@@ -67,9 +69,13 @@ fn requests(job: &Job<'_>, function: &Function, steps: &[Step]) -> Vec<Request> 
                 count: function.uniforms[uniform].cells.div_ceil(4),
             };
         };
-        let placement = job.shader.placements.iter().find(|placement| placement.0 == id && placement.1.bank == bank);
-        let first = placement.map(|placement| placement.1.index);
-        Request { uniform, parameter: Some(id), bank, first, count: reach.min(size(job, id, bank)) }
+        Request {
+            uniform,
+            parameter: Some(id),
+            bank,
+            first: job.placement(id, bank),
+            count: reach.min(size(job, id, bank)),
+        }
     };
     reach.into_iter().map(request).collect()
 }
@@ -87,8 +93,14 @@ impl Files {
     /// With the registers of each uniform that `steps` read.
     pub(super) fn new(job: &Job<'_>, function: &Function, steps: &[Step], target: Target) -> Result<Self, Unfit> {
         let empty = |bank| vec![State::Free; target.limits.registers(register_kind(bank)).into()];
-        let mut files = Self { target, blocks: Vec::new(), states: [Bank::Float, Bank::Int, Bank::Bool].map(empty) };
+        let mut files = Self {
+            target,
+            blocks: Vec::new(),
+            firsts: BTreeMap::new(),
+            states: [Bank::Float, Bank::Int, Bank::Bool].map(empty),
+        };
         for &(parameter, first) in &job.shader.placements {
+            job.settings.meter.spend(job.settings.parameters[parameter.index()].ty.cell_count() as usize)?;
             let reserved = files.states[first.bank as usize].iter_mut().skip(first.index as usize);
             reserved.take(size(job, parameter, first.bank) as usize).for_each(|state| *state = State::Reserved);
         }
@@ -100,14 +112,14 @@ impl Files {
                 Some(first) => files.take_at(bank, first, count, &function.uniforms[uniform].name)?,
                 None => files.take(bank, count)?,
             };
+            files.firsts.insert((uniform, bank), first);
             files.blocks.push(Block { uniform, bank, registers: first..first + count });
         }
         Ok(files)
     }
 
     pub(super) fn first(&self, uniform: UniformId, bank: Bank) -> u32 {
-        let block = self.blocks.iter().find(|block| (block.uniform, block.bank) == (uniform, bank));
-        block.map_or(0, |block| block.registers.start)
+        self.firsts.get(&(uniform, bank)).copied().unwrap_or(0)
     }
 
     /// The first of `count` registers that are free, or else only reserved.

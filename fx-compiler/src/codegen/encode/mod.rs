@@ -11,10 +11,10 @@ use fx_bytecode::shader::{
 use fx_ir::shader::{self as ir, Bank};
 
 use super::code::{Atom, Home, Index, Lanes, Operand, Step, Term, register_kind};
-use super::pool::{Pool, Reading, is_preshaded};
+use super::pool::{Pool, Reading, WINDOW, is_preshaded};
 use super::select::Selection;
 use super::target::{Target, components};
-use super::{Job, Unfit};
+use super::{Job, Settings, Unfit};
 use crate::bytecode::emit;
 use constants::{Files, too_many_constants};
 
@@ -23,10 +23,14 @@ const SINCOS_SERIES: [[f32; 4]; 2] =
     [[-1.550_099_2e-6, -2.170_139e-5, 0.002_604_166_7, 0.000_260_416_68], [-0.020_833_334, -0.125, 1.0, 0.5]];
 
 pub(super) fn encode(job: &Job<'_>, selection: &Selection, steps: &[Step], target: Target) -> Result<Shader, Unfit> {
+    let Settings { parameters, meter, .. } = *job.settings;
+    emit::spend_on_uniforms(meter, &selection.function, parameters)?;
     let files = Files::new(job, &selection.function, steps, target)?;
     let mut encoder = Encoder { target, files, definitions: Vec::new(), preshaded: Vec::new(), controls: Vec::new() };
     encoder.define_tables(&selection.function);
     let pool = Pool::pack(steps, target).ok_or_else(|| too_many_constants(target, Bank::Float))?;
+    // Each instruction that reads the pool has searched it.
+    meter.spend(pool.registers.len().min(WINDOW) * pool.uses.iter().filter(|used| !used.1.is_empty()).count())?;
     let pooled =
         pool.registers.iter().map(|&contents| encoder.fill(Bank::Float, contents)).collect::<Result<Vec<_>, _>>()?;
     let mut shader = Shader::new(target.limits.profile);
@@ -42,10 +46,13 @@ pub(super) fn encode(job: &Job<'_>, selection: &Selection, steps: &[Step], targe
     }
     shader.constants = Some(declarations::table(job, &selection.function, &encoder.files, target));
     if !encoder.preshaded.is_empty() {
+        meter.spend(selection.function.values.len())?;
         let function = preshader::function(&selection.function, &encoder.preshaded);
-        let preshader = emit::preshader(&function, job.settings.parameters);
-        shader.preshader = Some(preshader.map_err(|fault| Unfit::new(fault.to_string()))?);
+        let preshader = emit::preshader(&function, parameters, meter);
+        shader.preshader = Some(preshader.map_err(|fault| Unfit::hopeless(fault.to_string()))?);
     }
+    // The format limits the size of the constant table and of the preshader.
+    shader.to_bytes().map_err(|fault| Unfit::hopeless(fault.to_string()))?;
     Ok(shader)
 }
 

@@ -2,6 +2,7 @@
 
 mod fold;
 mod fuse;
+mod share;
 
 use std::cmp::Reverse;
 
@@ -12,6 +13,7 @@ use super::code::{Cell, Code, Home, Lanes, Operand, Slot, Step, Term};
 use super::target::{Swizzles, Target, numeric_sources};
 pub(super) use fold::fold_copies;
 pub(super) use fuse::fuse;
+pub(super) use share::share_inputs;
 
 /// A copy serves later steps too, up to `reach` steps on. It takes a register for that long.
 pub(super) fn legalise(code: &mut Code, target: Target, reach: usize) {
@@ -20,7 +22,15 @@ pub(super) fn legalise(code: &mut Code, target: Target, reach: usize) {
     for home in steps.iter().flat_map(|step| &step.sources).filter_map(|source| source.first().home()) {
         *readers.entry(home).or_default() += 1;
     }
-    let mut legaliser = Legaliser { code, target, reach, readers, copies: FxHashMap::default(), scopes: Vec::new() };
+    let mut legaliser = Legaliser {
+        code,
+        target,
+        reach,
+        readers,
+        copies: FxHashMap::default(),
+        copy_order: Vec::new(),
+        scopes: Vec::new(),
+    };
     steps.into_iter().for_each(|step| legaliser.step(step));
 }
 
@@ -32,6 +42,8 @@ struct Legaliser<'a> {
     readers: FxHashMap<Home, u32>,
     /// For what has been copied: the temporary, and the step that began to fill it.
     copies: FxHashMap<Operand, (usize, usize)>,
+    /// The same, oldest first, with only the step.
+    copy_order: Vec<(Operand, usize)>,
     /// The first step of each open branch or loop.
     scopes: Vec<usize>,
 }
@@ -40,7 +52,9 @@ impl Legaliser<'_> {
     fn step(&mut self, mut step: Step) {
         if matches!(step.opcode, Opcode::Else | Opcode::EndIf | Opcode::EndRepeat) {
             let start = self.scopes.pop().unwrap_or(0);
-            self.copies.retain(|_, copy| copy.1 < start);
+            while let Some((original, _)) = self.copy_order.pop_if(|copy| copy.1 >= start) {
+                self.copies.remove(&original);
+            }
         }
         let opens = matches!(step.opcode, Opcode::If | Opcode::IfCompare | Opcode::Else | Opcode::Repeat);
         if self.target.is_splittable(&step) {
@@ -98,6 +112,12 @@ impl Legaliser<'_> {
         candidates.min_by_key(rank).expect("a source comes through the crowded port")
     }
 
+    /// Notes that the next step begins to copy `original`.
+    fn remember(&mut self, original: Operand, register: usize) {
+        self.copies.insert(original, (register, self.code.steps.len()));
+        self.copy_order.push((original, self.code.steps.len()));
+    }
+
     fn copy_of(&self, original: &Operand) -> Option<(usize, usize)> {
         self.copies.get(original).copied().filter(|copy| self.code.steps.len() - copy.1 <= self.reach)
     }
@@ -112,7 +132,7 @@ impl Legaliser<'_> {
         let register = known.map_or_else(|| self.code.new_temporary(), |copy| copy.0);
         let cells = Lanes::from_fn(|lane| operand[lane].map(|_| Cell::from(Slot::new(register, lane))));
         if known.is_none() {
-            self.copies.insert(operand, (register, self.code.steps.len()));
+            self.remember(operand, register);
             self.split(&Step::copy(cells, operand));
         }
         cells.map(Term::from)
@@ -122,10 +142,10 @@ impl Legaliser<'_> {
     fn in_temporary(&mut self, operand: Operand) -> Operand {
         let original = register_of(&operand);
         let (register, at) = self.copy_of(&original).unwrap_or_else(|| {
-            let copy = (self.code.new_temporary(), self.code.steps.len());
+            let register = self.code.new_temporary();
+            self.remember(original, register);
             self.code.steps.push(Step::copy(Lanes::EMPTY, Lanes::EMPTY));
-            self.copies.insert(original, copy);
-            copy
+            (register, self.code.steps.len() - 1)
         });
         let copy = &mut self.code.steps[at];
         operand.map(|term| {

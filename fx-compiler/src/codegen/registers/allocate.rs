@@ -7,6 +7,7 @@ use fx_bytecode::shader::Mask;
 use super::coalesce::drop_idle_copies;
 use super::interference::{Conflict, conflicts, too_many_temporaries};
 use super::reuse::drop_repeated;
+use crate::bytecode::Meter;
 use crate::codegen::Unfit;
 use crate::codegen::code::{Code, ORDERS, Slot, Step, Term};
 use crate::codegen::target::{Swizzles, Target};
@@ -39,8 +40,8 @@ struct Allocator {
     places: Vec<Option<Place>>,
 }
 
-pub(crate) fn allocate(code: &mut Code, target: Target, spread: Spread) -> Result<(), Unfit> {
-    let (demands, conflicts) = (demands(code, target), conflicts(code, target)?);
+pub(crate) fn allocate(code: &mut Code, target: Target, spread: Spread, meter: &Meter) -> Result<(), Unfit> {
+    let (demands, conflicts) = (demands(code, target), conflicts(code, target, meter)?);
     let mut allocator = Allocator { target, demands, conflicts, places: vec![None; code.temporaries] };
     match spread {
         Spread::Narrow => allocator.widest_first(&code.steps)?,

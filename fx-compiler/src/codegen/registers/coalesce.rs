@@ -1,20 +1,25 @@
 //! Makes one temporary of two, where that removes a copy or lets two instructions become one.
 
+use rustc_hash::FxHashSet;
+
 use super::interference::{Conflict, conflicts};
+use crate::bytecode::Meter;
 use crate::codegen::Unfit;
 use crate::codegen::code::{Code, Operand, Slot, Step};
 use crate::codegen::target::Target;
 
-pub(crate) fn coalesce(code: &mut Code, target: Target) -> Result<(), Unfit> {
+pub(crate) fn coalesce(code: &mut Code, target: Target, meter: &Meter) -> Result<(), Unfit> {
     let copies = code.steps.iter().filter_map(copied_registers);
     let wishes: Vec<_> =
         copies.chain(code.steps.windows(2).flat_map(|pair| differing_registers(&pair[0], &pair[1]))).collect();
     if wishes.is_empty() {
         return Ok(());
     }
-    let mut conflicts = conflicts(code, target)?;
+    let mut conflicts = conflicts(code, target, meter)?;
     let mut owners: Vec<usize> = (0..code.temporaries).collect();
     let mut members: Vec<Vec<usize>> = (0..code.temporaries).map(|register| vec![register]).collect();
+    // Conflicts only grow, so two temporaries need be compared only once.
+    let mut compared = FxHashSet::default();
     for pair in wishes {
         let [mut small, mut large] = pair.map(|register| owners[register]);
         if conflicts[small].len() > conflicts[large].len() {
@@ -23,7 +28,7 @@ pub(crate) fn coalesce(code: &mut Code, target: Target) -> Result<(), Unfit> {
         let forbids = |conflict: &Conflict| {
             owners[conflict.other()] == large && conflict.own_lanes.intersects(conflict.other_lanes)
         };
-        if small != large && !conflicts[small].iter().any(forbids) {
+        if small != large && compared.insert((small, large)) && !conflicts[small].iter().any(forbids) {
             let (joining, their_conflicts) =
                 (std::mem::take(&mut members[small]), std::mem::take(&mut conflicts[small]));
             joining.iter().for_each(|&register| owners[register] = large);
@@ -53,7 +58,7 @@ fn temporary(operand: &Operand) -> Option<usize> {
 }
 
 /// The two temporaries of a copy that keeps each number in its lane.
-pub(super) fn copied_registers(step: &Step) -> Option<[usize; 2]> {
+fn copied_registers(step: &Step) -> Option<[usize; 2]> {
     let keeps_lanes = step.is_copy()
         && step.sources[0].entries().all(|(lane, term)| term.slot().is_some_and(|slot| slot.lane() == lane));
     keeps_lanes.then(|| Some([step.writes().next()?.register(), temporary(&step.sources[0])?])).flatten()

@@ -3,6 +3,7 @@
 use fx_bytecode::shader::{Mask, Opcode};
 use rustc_hash::FxHashMap;
 
+use crate::bytecode::Meter;
 use crate::codegen::Unfit;
 use crate::codegen::code::{Code, Slot, Step, Term};
 use crate::codegen::target::Target;
@@ -57,7 +58,7 @@ pub(super) fn too_many_temporaries(target: Target) -> Unfit {
 }
 
 /// The conflicts of each temporary.
-pub(super) fn conflicts(code: &Code, target: Target) -> Result<Vec<Vec<Conflict>>, Unfit> {
+pub(super) fn conflicts(code: &Code, target: Target, meter: &Meter) -> Result<Vec<Vec<Conflict>>, Unfit> {
     // What is live at the head of each loop, by the place of its end. It grows until it is complete.
     let mut heads = FxHashMap::<usize, Live>::default();
     loop {
@@ -82,6 +83,7 @@ pub(super) fn conflicts(code: &Code, target: Target) -> Result<Vec<Vec<Conflict>
                 _ => write(step, target, &mut live, &mut conflicts),
             }
             step.reads().for_each(|slot| _ = live.add(slot.register(), Mask::only(slot.lane())));
+            meter.spend(live.0.len() / 4)?;
             // Coalescing is not going to save this many.
             if live.0.len() > 5 * usize::from(target.limits.temporaries) {
                 return Err(too_many_temporaries(target));

@@ -23,10 +23,13 @@ pub(crate) enum Unrolls {
     All,
 }
 
-pub(super) fn expand(function: &Function, target: Target, plan: Plan) -> Function {
+/// Also gives about how many values were made on the way, dead ones included.
+pub(super) fn expand(function: &Function, target: Target, plan: Plan) -> (Function, usize) {
     // The builder numbers uniforms in the order in which it meets them, which is theirs here.
     let cells = function.uniforms.iter().map(|uniform| uniform.cells).collect();
-    function.rewritten(&mut Expansion { target, plan, cells, budget: UNROLLING_BUDGET })
+    let mut expansion = Expansion { target, plan, cells, budget: UNROLLING_BUDGET, values: 0 };
+    let expanded = function.rewritten(&mut expansion);
+    (expanded, expansion.values.max(function.values.len()) + UNROLLING_BUDGET - expansion.budget)
 }
 
 struct Expansion {
@@ -35,10 +38,12 @@ struct Expansion {
     /// The size of each uniform.
     cells: Vec<u32>,
     budget: usize,
+    values: usize,
 }
 
 impl Rewrite for Expansion {
     fn operation(&mut self, builder: &mut Builder, operation: Operation) -> Option<Vector> {
+        self.values = builder.size();
         let mut is_settled = true;
         operation.for_each_operand(|operand| is_settled &= self.is_settled(builder, operand));
         match operation {
@@ -50,12 +55,12 @@ impl Rewrite for Expansion {
     }
 
     fn unrolls(&mut self, repeat: &Repeat, rounds: u32) -> bool {
-        let body = Contents::of(&repeat.body);
-        let added = body.statements.max(1) * (rounds as usize).saturating_sub(1);
+        let (body, copies) = (Contents::of_round(repeat), (rounds as usize).saturating_sub(1));
         let is_wanted = self.plan.unrolls == Unrolls::All
-            || added <= LOOP_OVERHEAD
+            || body.statements.max(1) * copies <= LOOP_OVERHEAD
             || self.plan.unrolls == Unrolls::Indexing && body.has_lookup
             || body.loops >= self.target.limits.nesting;
+        let added = body.size() * copies;
         let unrolls = is_wanted && added <= self.budget;
         self.budget -= if unrolls { added } else { 0 };
         unrolls

@@ -5,10 +5,8 @@
 mod arithmetic;
 mod branches;
 mod conditions;
-mod contents;
 mod expand;
 mod facts;
-
 mod interface;
 mod loops;
 mod series;
@@ -16,7 +14,6 @@ mod texture;
 mod uniforms;
 
 use fx_bytecode::shader::{Opcode, Register};
-
 use fx_ir::shader::{
     Definition, Function, Op, Operation, PerValue, Port, Statement, UniformId, Value, ValueType, Vector,
 };
@@ -25,16 +22,17 @@ use smallvec::SmallVec;
 
 use super::code::{Atom, Cell, Code, Lanes, Operand, Slot, Step, Term};
 use super::target::Target;
-use super::{Job, Unfit};
-use crate::bytecode::emit::can_preshade;
+use super::{Contents, Job, Settings, Unfit};
+use crate::bytecode::emit::{COPIED_VALUE, spend_on_uniforms};
 use conditions::Condition;
-pub(super) use contents::Contents;
 pub(super) use expand::Unrolls;
 use facts::Fact;
 use uniforms::Layout;
 
 /// Twice the slots of model 3. It bounds the time and the memory that a hopeless shader takes.
 const MOST_STEPS: usize = 1 << 16;
+/// What selecting and simplifying one step counts as, against the limit on the effect.
+const SELECTED_STEP: usize = 48;
 
 /// The choices that are made before or during selection.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,7 +56,10 @@ pub(super) struct Selection {
 }
 
 pub(super) fn select(job: &Job<'_>, target: Target, plan: Plan) -> Result<Selection, Unfit> {
-    let (function, parameters) = (expand::expand(&job.shader.function, target, plan), job.settings.parameters);
+    let Settings { parameters, meter, .. } = *job.settings;
+    spend_on_uniforms(meter, &job.shader.function, parameters)?;
+    let (function, values) = expand::expand(&job.shader.function, target, plan);
+    meter.spend(COPIED_VALUE * values)?;
     let mut selector = Selector {
         function: &function,
         job,
@@ -78,10 +79,10 @@ pub(super) fn select(job: &Job<'_>, target: Target, plan: Plan) -> Result<Select
         ports: Vec::new(),
         borrowable: FxHashMap::default(),
     };
-    selector.leaves()?;
-    selector.block(&function.body)?;
-    selector.outputs(job.shader.profile)?;
+    let outcome = selector.whole();
     let Selector { code, ports, borrowable, .. } = selector;
+    meter.spend(SELECTED_STEP * code.steps.len())?;
+    outcome?;
     Ok(Selection { function, code, ports, borrowable })
 }
 
@@ -110,6 +111,12 @@ struct Selector<'a> {
 }
 
 impl Selector<'_> {
+    fn whole(&mut self) -> Result<(), Unfit> {
+        self.leaves()?;
+        self.block(&self.function.body)?;
+        self.outputs(self.job.shader.profile)
+    }
+
     fn leaves(&mut self) -> Result<(), Unfit> {
         let inputs = self.inputs()?;
         for (value, &definition) in (0..).map(Value::new).zip(&self.function.values) {
@@ -157,7 +164,7 @@ impl Selector<'_> {
     }
 
     fn operation(&mut self, results: Vector, operation: &Operation) -> Result<(), Unfit> {
-        let mut is_uniform = !matches!(operation, Operation::Sample(_)) && can_preshade(operation);
+        let mut is_uniform = !matches!(operation, Operation::Sample(_));
         operation.for_each_operand(|operand| is_uniform &= operand.iter().all(|&value| self.is_uniform[value]));
         results.iter().for_each(|&result| self.is_uniform[result] = is_uniform);
         let terms = match *operation {

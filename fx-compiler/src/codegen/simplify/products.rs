@@ -7,13 +7,17 @@ use super::{Graph, Made};
 use crate::codegen::code::{Home, Lanes, Operand, Step, Term};
 use crate::codegen::target::Swizzles;
 
+/// Each reader of a product looks at all the others. Among more than this, one saved `mul` is not worth the time.
+const MOST_READERS: usize = 128;
+
 /// A sum with a product, if that product is then no longer needed.
 pub(super) fn multiply_add(graph: &Graph<'_>, step: &Step) -> Option<Step> {
     if !step.is(Opcode::Add) {
         return None;
     }
     let only_in_sums = |made: &Made<'_>| {
-        made.readers.iter().all(|&reader| matches!(graph.steps[reader].opcode, Opcode::Add | Opcode::MultiplyAdd))
+        let is_sum = |&reader: &usize| matches!(graph.steps[reader].opcode, Opcode::Add | Opcode::MultiplyAdd);
+        made.readers.len() <= MOST_READERS && made.readers.iter().all(is_sum)
     };
     let fused = |side: usize| {
         let (products, addend) = (step.sources[side], step.sources[1 - side]);

@@ -96,13 +96,24 @@ impl Bundles {
         let joining = self.members[second].clone();
         let can_unite = self.members[first].len() + joining.len() <= 4
             && !self.taken_lanes(first).intersects(self.taken_lanes(second))
-            && !joining.iter().flat_map(|&member| &self.apart[member]).any(|&other| self.owners[other] == first);
+            && !self.are_apart(first, second);
         if can_unite {
             joining.iter().for_each(|&member| self.owners[member] = first);
             self.members[first].extend(joining);
             self.history.push((first, second));
         }
         can_unite
+    }
+
+    fn are_apart(&self, first: usize, second: usize) -> bool {
+        let apart_from = |bundle: usize| self.members[bundle].iter().map(|&member| &self.apart[member]);
+        // Either list tells, and one can be as long as the shader.
+        let [short, long] =
+            match apart_from(first).map(Vec::len).sum::<usize>() < apart_from(second).map(Vec::len).sum() {
+                true => [first, second],
+                false => [second, first],
+            };
+        apart_from(short).flatten().any(|&other| self.owners[other] == long)
     }
 
     /// Keeps the unions of `attempt` only if it succeeds.

@@ -79,9 +79,13 @@ pub(super) fn lay_out(code: &mut Code, target: Target, bundles: &Bundles) {
     let pinned = |lane: &Lane| if let Lane::Pinned(lane) = *lane { Some(lane) } else { None };
     let mut lanes: Vec<_> = bundles.lanes.iter().map(pinned).collect();
     for _ in 0..ROUNDS {
+        let before = lanes.clone();
         for &bundle in &order {
             let cost = |lanes: &[Option<usize>]| links_of[bundle].iter().map(|&link| links[link].cost(lanes)).sum();
             arrange(bundles.members(bundle), bundles, &mut lanes, cost);
+        }
+        if lanes == before {
+            break;
         }
         order.reverse();
     }

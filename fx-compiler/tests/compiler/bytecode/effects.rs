@@ -87,6 +87,12 @@ fn parameters_keep_their_defaults_and_annotations() {
 }
 
 #[test]
+fn a_listed_string_compiles_to_itself() {
+    let source = r#"string Note = "Intensität \1" "a \" \\ \n 光"; technique { pass {} }"#;
+    assert_eq!(load(listing(source).as_bytes()).parameters, load(source.as_bytes()).parameters);
+}
+
+#[test]
 fn state_blocks_are_no_parameters() {
     let effect = load(&write(&with_states("")));
     assert_eq!(&*effect.parameters.last().unwrap().name, "Looks");
@@ -94,16 +100,8 @@ fn state_blocks_are_no_parameters() {
 
 #[test]
 fn what_the_format_cannot_hold_is_refused() {
-    let message = |source: &str| try_write(source).unwrap_err().to_string();
-    assert!(message(&with_states("Sampler[0] = (Pair[Choice]);")).contains("cannot choose the value of `Sampler`"));
-
-    let pass = "pass { VertexShader = compile vs_2_0 Main(); }";
-    let main = "float4x4 Turn; float4 Main(float4 place : POSITION) : POSITION { return sin(mul(place, Turn)); }";
-    let (source, mut options) = (format!("{main} technique {{ {} }}", pass.repeat(100)), Options::default());
-    options.limits.effect_steps = 10_000;
-    assert!(fx_compiler::compile("main.fx", source.as_bytes(), &options, &NoIncludes).is_ok());
-    let failure = binary::compile("main.fx", source.as_bytes(), &options, &NoIncludes).unwrap_err();
-    assert!(failure.to_string().contains("too large"), "{failure}");
+    let failure = try_write(&with_states("Sampler[0] = (Pair[Choice]);")).unwrap_err();
+    assert!(failure.to_string().contains("cannot choose the value of `Sampler`"));
 }
 
 #[test]

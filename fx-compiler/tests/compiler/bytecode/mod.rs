@@ -2,6 +2,7 @@
 
 mod assembly;
 mod effects;
+mod limits;
 mod loading;
 mod preshaders;
 mod round_trip;

@@ -138,3 +138,14 @@ fn the_same_source_gives_the_same_bytes() {
     let source = main_of("ps_2_0", GLOBALS, "return tex2D(Map, a.zw * Tint.x) * atan2(a, b) + Rows[a.w];");
     assert_eq!(Written::new(&source, "ps_2_0").bytes, Written::new(&source, "ps_2_0").bytes);
 }
+
+#[test]
+fn each_tap_of_a_blur_along_one_axis_takes_one_instruction() {
+    let source = "float Width = 0.25;
+        float4 Main(float4 a : TEXCOORD0, out float2 taps[4] : TEXCOORD0) : POSITION {
+            for (int i = 0; i < 4; i++) taps[i] = float2(a.x + Width + Width * Width * i, a.y);
+            return a;
+        }";
+    // Two fill the temporary that the four taps read, and one is for the position.
+    assert_eq!(Written::new(source, "vs_2_0").shader.instructions.len(), 7);
+}

@@ -6,30 +6,38 @@ mod uniforms;
 
 use std::borrow::Cow;
 
+use fx_bytecode::WriteError;
 use fx_bytecode::preshader::{self as format, Preshader, Table};
 use fx_ir::effect::Parameter;
 use fx_ir::resource::{Semantic, Usage};
 use fx_ir::shader::{
-    Bank, Branching, Builder, Definition, Function, Op, Operation, PerValue, Port, Profile, Register, Repeat, Rewrite,
+    Bank, Branching, Definition, Function, Op, Operation, PerValue, Port, Profile, Register, Repeat, Rewrite,
     Statement, Vector,
 };
 
+use super::weight::{ITEM, spend_on_uniforms};
 use super::{Result, Unwritable, constant_table};
+use crate::bytecode::Meter;
+use crate::codegen::Contents;
 use code::{Code, Slot};
 use uniforms::Uniforms;
 
-/// Whether a preshader can do `operation`.
-pub(crate) fn can_preshade(operation: &Operation) -> bool {
-    !matches!(operation, Operation::Sample(_))
-}
+/// No preshader has room for so many statements.
+const MOST_STATEMENTS: usize = 1 << 15;
 
 /// The code for a function whose outputs are constant registers, an expression's results or a texel's colour.
-pub(crate) fn preshader(function: &Function, parameters: &[Parameter]) -> Result<Preshader> {
+pub(crate) fn preshader(function: &Function, parameters: &[Parameter], meter: &Meter) -> Result<Preshader> {
+    let mut straighten = Straighten::default();
     let function = match function.body.iter().all(|statement| matches!(statement, Statement::Let { .. })) {
         true => Cow::Borrowed(function),
-        false => Cow::Owned(function.rewritten(&mut Straighten::default())),
+        false => Cow::Owned(function.rewritten(&mut straighten)),
     };
-    let uniforms = Uniforms::place(&function, parameters)?;
+    if function.body.len() > MOST_STATEMENTS {
+        return Err(WriteError::TooLarge("a preshader").into());
+    }
+    meter.spend(ITEM * (function.body.len() + straighten.added.min(MOST_STATEMENTS)))?;
+    spend_on_uniforms(meter, &function, parameters)?;
+    let mut uniforms = Uniforms::place(&function, parameters)?;
     let mut slots: Vec<_> = function.values.iter().map(|&value| first_slot(&function, &uniforms, value)).collect();
     let read = |slots: &[Slot], values: Vector| Vec::from_iter(values.iter().map(|value| slots[value.index()]));
 
@@ -61,7 +69,9 @@ pub(crate) fn preshader(function: &Function, parameters: &[Parameter]) -> Result
         };
         code.store(first, &read(&slots, output.value));
     }
-    Ok(Preshader { parameters: constant_table(Profile::Tx1_0, uniforms.constants), ..code.finish() })
+    let preshader = Preshader { parameters: constant_table(Profile::Tx1_0, uniforms.constants), ..code.finish() };
+    meter.spend(ITEM * preshader.instructions.len())?;
+    Ok(preshader)
 }
 
 /// Where a value is before any code has run.
@@ -81,21 +91,17 @@ fn first_slot(function: &Function, uniforms: &Uniforms, definition: Definition) 
 /// Flattens branches, and unrolls loops until the code is longer than a preshader can be.
 #[derive(Default)]
 struct Straighten {
-    steps: u32,
+    /// How many statements unrolling has added.
+    added: usize,
 }
 
 impl Rewrite for Straighten {
-    fn operation(&mut self, _: &mut Builder, _: Operation) -> Option<Vector> {
-        self.steps = self.steps.saturating_add(1);
-        None
-    }
-
     fn branching(&self) -> Branching {
         Branching::Flatten
     }
 
-    fn unrolls(&mut self, _: &Repeat, rounds: u32) -> bool {
-        self.steps = self.steps.saturating_add(rounds);
-        self.steps < 1 << 15
+    fn unrolls(&mut self, repeat: &Repeat, rounds: u32) -> bool {
+        self.added = self.added.saturating_add(Contents::of_round(repeat).size() * rounds as usize);
+        self.added <= MOST_STATEMENTS
     }
 }

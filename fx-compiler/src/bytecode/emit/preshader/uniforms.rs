@@ -20,7 +20,8 @@ pub(super) struct Uniforms {
 enum Home {
     /// For each cell, its place among the registers of all parameters.
     Parameter(Vec<Cell>),
-    Table(Arc<[f32]>),
+    /// With the first of the literals that hold it, once it has been indexed.
+    Table(Arc<[f32]>, Option<Cell>),
 }
 
 impl Uniforms {
@@ -44,7 +45,7 @@ impl Uniforms {
                 Source::Parameter(parameter) => &parameters[parameter.index()],
                 other => {
                     let table = if let Source::Table(table) = other { table.clone() } else { [].into() };
-                    uniforms.homes.push(Home::Table(table));
+                    uniforms.homes.push(Home::Table(table, None));
                     continue;
                 }
             };
@@ -66,21 +67,22 @@ impl Uniforms {
     pub(super) fn slot(&self, uniform: UniformId, cell: u32) -> Slot {
         let slot = match &self.homes[uniform.index()] {
             Home::Parameter(places) => places.get(cell as usize).copied().map(Slot::Cell),
-            Home::Table(table) => table.get(cell as usize).map(|&number| Slot::Number(number.into())),
+            Home::Table(table, _) => table.get(cell as usize).map(|&number| Slot::Number(number.into())),
         };
         slot.unwrap_or(Slot::Number(0.0))
     }
 
-    pub(super) fn look_up(&self, code: &mut Code, lookup: &Lookup, index: Slot) -> Vec<Slot> {
+    pub(super) fn look_up(&mut self, code: &mut Code, lookup: &Lookup, index: Slot) -> Vec<Slot> {
         let cells = lookup.used_cells();
-        let (starts, stride): (Vec<_>, _) = match &self.homes[lookup.uniform.index()] {
+        let (starts, stride): (Vec<_>, _) = match &mut self.homes[lookup.uniform.index()] {
             Home::Parameter(places) => {
                 let place = |cell: u32| places[(cell as usize).min(places.len() - 1)];
                 let second = place(cells[0].saturating_add(lookup.stride));
                 (cells.iter().copied().map(place).collect(), second.offset.saturating_sub(place(cells[0]).offset))
             }
-            Home::Table(table) => {
-                let first = code.literals(&table.iter().copied().map(f64::from).collect::<Vec<_>>());
+            Home::Table(table, first) => {
+                let numbers = || Vec::from_iter(table.iter().copied().map(f64::from));
+                let first = *first.get_or_insert_with(|| code.literals(&numbers()));
                 (cells.iter().map(|&cell| first.after(cell)).collect(), lookup.stride)
             }
         };

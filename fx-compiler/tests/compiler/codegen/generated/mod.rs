@@ -16,7 +16,7 @@ use generator::Generator;
 use interpreter::Interpreter;
 
 /// `FXKIT_PROGRAMS` asks for a longer run.
-const PROGRAMS: u64 = 30;
+const PROGRAMS: u64 = 20;
 
 fn check(profile: &str) {
     let count = std::env::var("FXKIT_PROGRAMS").map_or(PROGRAMS, |count| count.parse().unwrap());

@@ -1,11 +1,13 @@
 //! What decides the form of a branch or a loop.
 
-use fx_ir::shader::{Operation, Statement};
+use fx_ir::shader::{Operation, Repeat, Statement};
 
 /// What a block holds, at any depth.
 #[derive(Default)]
 pub(crate) struct Contents {
     pub statements: usize,
+    /// The variables that its branches merge and its loops carry.
+    joins: usize,
     /// How deeply loops nest in it.
     pub loops: u32,
     pub has_lookup: bool,
@@ -20,6 +22,16 @@ impl Contents {
         contents
     }
 
+    pub(crate) fn of_round(repeat: &Repeat) -> Self {
+        let body = Self::of(&repeat.body);
+        Self { joins: body.joins + repeat.carries.len(), ..body }
+    }
+
+    /// How much there is to copy.
+    pub(crate) fn size(&self) -> usize {
+        self.statements.max(self.joins).max(1)
+    }
+
     fn add(&mut self, block: &[Statement], loops: u32) {
         self.statements += block.len();
         self.loops = self.loops.max(loops);
@@ -31,10 +43,14 @@ impl Contents {
                 }
                 Statement::If(branch) => {
                     self.has_branch = true;
+                    self.joins += branch.merges.len();
                     self.add(&branch.accept, loops);
                     self.add(&branch.reject, loops);
                 }
-                Statement::Repeat(repeat) => self.add(&repeat.body, loops + 1),
+                Statement::Repeat(repeat) => {
+                    self.joins += repeat.carries.len();
+                    self.add(&repeat.body, loops + 1);
+                }
             }
         }
     }
