@@ -33,7 +33,8 @@ pub(super) fn show(ui: &mut Ui, settings: &mut Settings, frame: &Frame, thumbnai
     });
     ui.separator();
 
-    ScrollArea::vertical().id_salt(settings.tab as u8).auto_shrink(false).show(ui, |ui| {
+    // Sliders fill the panel, so a long number beside one would widen it without end if it could not scroll.
+    ScrollArea::both().id_salt(settings.tab as u8).auto_shrink(false).show(ui, |ui| {
         let effect = effects.get(settings.selected);
         let selected = effect.and_then(|effect| Some((effect, settings.effects.get_mut(&effect.key)?)));
         match (settings.tab, selected) {

@@ -82,9 +82,10 @@ impl Toolbar {
         let latest = time.as_secs_f32() * 1000.0;
         let is_steady = self.is_playing && (latest - self.milliseconds).abs() < latest / 2.0;
         self.milliseconds += (latest - self.milliseconds) * if is_steady { 0.1 } else { 1.0 };
+        let plural = if draws == 1 { "" } else { "s" };
         ui.horizontal(|ui| {
             ui.label(format!(
-                "{}  ·  {:.1} ms a frame  ·  {draws} draws  ·  {changes_sent} of {changes_asked} state changes sent",
+                "{}  ·  {:.1} ms a frame  ·  {draws} draw{plural}  ·  {changes_sent} of {changes_asked} state changes sent",
                 self.backend, self.milliseconds
             ));
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
