@@ -45,6 +45,8 @@
 //! | Write compiled effects, or compile in a build script | [`compiler`] |
 //! | Draw with another API | [`Backend`], [`pipeline`] |
 //!
+//! Take `glam`, and `gpu::wgpu`, from here or at the same version, since their types are part of this API.
+//!
 //! # Features
 //!
 //! The default features are those of the `fxkit` binary. A library turns them off, and then has the software back end.

@@ -20,7 +20,9 @@ const EFFECT: &str = r#"
 fn query(arguments: &str) -> Run {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("a.fx"), EFFECT).unwrap();
-    fs::write(folder.path().join("caps.ron"), "(version: 1, profiles: [vs_1_1, ps_1_1])").unwrap();
+    // In UTF-16, as PowerShell saves it.
+    let caps = "\u{FEFF}(version: 1, profiles: [vs_1_1, ps_1_1])".encode_utf16().flat_map(u16::to_le_bytes);
+    fs::write(folder.path().join("caps.ron"), caps.collect::<Vec<_>>()).unwrap();
     Run::of(command().current_dir(folder.path()).args(arguments.split(' ')).arg("a.fx"))
 }
 

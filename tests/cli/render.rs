@@ -213,3 +213,30 @@ fn draw_reads_a_setup_in_utf_16_and_holds_it_to_the_limits() {
     assert_eq!(folder.picture("a.png")[(0, 0)].0, [1, 2, 3, 4]);
     assert!(draw(16384).fault().contains("past the limit"));
 }
+
+#[test]
+fn confinement_holds_for_meshes_and_textures() {
+    let folder = Folder::new();
+    fs::create_dir(folder.path("mod")).unwrap();
+    folder.write("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3");
+    RgbaImage::new(1, 1).save(folder.path("private.png")).unwrap();
+    folder.write("mod/a.fx", &format!(r#"string XFile = "../a.obj", BIMG = "../private.png"; {BALL}"#));
+    let refusals = |options: &str| {
+        let run = folder.render(&format!("mod/a.fx -o a.png --size 4x4{options}"));
+        run.stderr.matches("outside the allowed folders").count()
+    };
+    assert_eq!([refusals(""), refusals(" --confine mod")], [0, 2]);
+}
+
+#[test]
+fn limits_can_be_raised() {
+    let folder = Folder::new();
+    // The header of a DDS file of 16,384 by 16,384 texels, with none of them.
+    let mut header = [0_u32; 32];
+    (header[0], header[3], header[4]) = (u32::from_le_bytes(*b"DDS "), 16384, 16384);
+    (header[20], header[21]) = (4, u32::from_le_bytes(*b"DXT1"));
+    fs::write(folder.path("a.dds"), bytemuck::bytes_of(&header)).unwrap();
+    let refusal = |options: &str| folder.render(&format!("invert.fx -o a.png --input a.dds{options}")).fault();
+    assert!(refusal("").contains("past the limit"));
+    assert!(refusal(" --raise-limits").contains("the file is damaged"));
+}

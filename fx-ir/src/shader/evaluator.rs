@@ -51,16 +51,18 @@ pub enum FetchLevel {
 /// Runs valid functions in `f64`. It keeps its memory, so it allocates only for a larger function than any before.
 ///
 /// ```
-/// use fx_ir::shader::{Builder, Evaluator};
+/// use fx_ir::shader::{Evaluator, Function};
 ///
-/// let mut builder = Builder::new();
-/// let root = builder.sqrt(-16.0);
-/// builder.results(&root);
-/// let function = builder.finish();
-///
-/// let mut evaluator = Evaluator::default();
-/// evaluator.run(&function, &());
-/// assert!(evaluator.results(&function).eq([4.0]));
+/// /// What a state expression gives while all its parameters are zero.
+/// fn at_zero(expression: &Function) -> Vec<f64> {
+///     let mut evaluator = Evaluator::default();
+///     evaluator.run(expression, &());
+///     evaluator.results(expression).collect()
+/// }
+/// # let mut builder = fx_ir::shader::Builder::new();
+/// # let root = builder.sqrt(-16.0);
+/// # builder.results(&root);
+/// # assert_eq!(at_zero(&builder.finish()), [4.0]);
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Evaluator {

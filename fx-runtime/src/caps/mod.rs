@@ -152,6 +152,7 @@ impl Caps {
             version: u32,
         }
 
+        let text = text.trim_start_matches('\u{FEFF}');
         match ron::from_str(text) {
             Ok(Header { version }) if version != VERSION => {
                 Err(crate::Error::Caps(format!("this is version {version}, and fxkit reads version {VERSION}")))

@@ -1,19 +1,18 @@
 //! How commands read their inputs.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use fx_compiler::{Compiled, Encoding, Failure, FileIncludes, IncludeResolver, Options};
 use fx_ir::effect::Effect;
 use fx_ir::shader::Profile;
+use fx_scene::DiskAssets;
 
-use super::{Context, Outcome, console};
+use super::{Outcome, console};
 
-/// A UTF-8 file, without the byte order mark that editors on Windows add.
+/// A file of text in any encoding, held to the size of a source file.
 pub(crate) fn read_text(path: &Path) -> Outcome<String> {
-    let text = fs::read_to_string(path).context(format_args!("cannot read `{}`", path.display()))?;
-    Ok(text.trim_start_matches('\u{FEFF}').to_owned())
+    Ok(fx_parser::decode(&fx_compiler::read_file(path, &Options::default())?, None).into_owned())
 }
 
 #[derive(Clone, Default, clap::Args)]
@@ -59,6 +58,10 @@ impl SourceArguments {
     pub(crate) fn includes(&self) -> FileIncludes {
         let includes = self.folders.iter().fold(FileIncludes::new(), FileIncludes::folder);
         self.confine.iter().fold(includes, FileIncludes::confine_to)
+    }
+
+    pub(crate) fn assets(&self) -> DiskAssets {
+        self.confine.iter().fold(DiskAssets::new(), DiskAssets::confine_to)
     }
 
     /// Compiles or reads `bytes`, which are the contents of `path`, and prints nothing.

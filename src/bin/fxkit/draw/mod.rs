@@ -62,8 +62,8 @@ impl Arguments {
         let color = device.create_texture(&TextureDescriptor::target(TextureFormat::A8B8G8R8, width, height))?;
         let depth = device.create_texture(&TextureDescriptor::target(TextureFormat::D24S8, width, height))?;
         device.set_targets(Targets::new(color).with_depth_stencil(depth))?;
-        let mesh = setup.mesh(&folder, &mut device)?;
-        setup.apply(&mut effect, &mut device, &folder)?;
+        let mesh = setup.mesh(&self.source.assets(), &folder, &mut device)?;
+        setup.apply(&mut effect, &mut device, self.source.assets(), &folder)?;
 
         let clear = Clear::all(setup.clear.map(|channel| f32::from(channel) / 255.0));
         let (mut pixels, mut times) = (Vec::new(), Vec::new());

@@ -8,7 +8,7 @@ use fx_runtime::{Device, Effect};
 use fx_scene::{Assets, DiskAssets, Limits, Mesh, MeshData};
 use serde::Deserialize;
 
-use crate::cli::{Context, Outcome, Stop};
+use crate::cli::{Context, Outcome, Stop, input};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -37,8 +37,7 @@ enum Value {
 
 impl Setup {
     pub(super) fn read(path: &Path) -> Outcome<Self> {
-        let bytes = std::fs::read(path).context(format_args!("cannot read `{}`", path.display()))?;
-        let setup: Self = serde_json::from_str(&fx_parser::decode(&bytes, None)).context(path.display())?;
+        let setup: Self = serde_json::from_str(&input::read_text(path)?).context(path.display())?;
         let ([width, height], most) = (setup.size, Limits::default().texture_size);
         if (width as usize).saturating_mul(height as usize) > most / 4 {
             return Err(Stop::fault(format_args!(
@@ -48,15 +47,15 @@ impl Setup {
         Ok(setup)
     }
 
-    pub(super) fn mesh(&self, folder: &Path, device: &mut Device) -> Outcome<Mesh> {
+    pub(super) fn mesh(&self, files: &DiskAssets, folder: &Path, device: &mut Device) -> Outcome<Mesh> {
         let path = folder.join(&self.mesh);
-        let mesh = MeshData::load(&path, &DiskAssets::new(), &Limits::default());
+        let mesh = MeshData::load(&path, files, &Limits::default());
         Ok(mesh.context(format_args!("cannot load `{}`", path.display()))?.upload(device)?)
     }
 
     /// Textures are in `folder`. They get every mipmap level, as those that D3DX loads do.
-    pub(super) fn apply(&self, effect: &mut Effect, device: &mut Device, folder: &Path) -> Outcome {
-        let mut assets = Assets::default();
+    pub(super) fn apply(&self, effect: &mut Effect, device: &mut Device, files: DiskAssets, folder: &Path) -> Outcome {
+        let mut assets = Assets::new(files);
         effect.set_technique(self.technique)?;
         for (name, value) in &self.parameters {
             match value {

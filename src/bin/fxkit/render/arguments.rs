@@ -56,10 +56,37 @@ pub(crate) struct Arguments {
     /// Keep the alpha that was drawn, in place of an opaque picture
     #[arg(long)]
     pub(super) alpha: bool,
+    /// Allow 16 times the memory and work in textures, meshes and frames, for files that you trust
+    #[arg(long)]
+    raise_limits: bool,
     #[command(flatten)]
     pub(super) device: DeviceArguments,
     #[command(flatten)]
     pub(super) source: SourceArguments,
+}
+
+impl Arguments {
+    pub(super) fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        let Limits {
+            file_size,
+            texture_size,
+            effect_texture_size,
+            total_size,
+            vertices,
+            triangles,
+            filled_texels,
+            fill_steps,
+            load_steps,
+            frame_steps,
+            ..
+        } = &mut limits;
+        let sizes = [file_size, texture_size, effect_texture_size, total_size, vertices, triangles, filled_texels];
+        for limit in sizes.into_iter().chain([fill_steps, load_steps, frame_steps]).filter(|_| self.raise_limits) {
+            *limit = limit.saturating_mul(16);
+        }
+        limits
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -43,7 +43,7 @@ pub(crate) fn stop(error: fx_scene::Error) -> Stop {
 
 impl Arguments {
     fn run(&self) -> Outcome {
-        let input = self.input.as_deref().map(load_picture).transpose()?;
+        let input = self.input.as_deref().map(|path| load_picture(path, &self.limits())).transpose()?;
         let input_size = input.as_ref().map(|picture| Size(picture.extent()[0], picture.extent()[1]));
         let size @ Size(width, height) = self.size.or(input_size).unwrap_or_default();
         let sink = Sink::new(&self.output, self.frames, self.fps, size)?;
@@ -74,7 +74,8 @@ impl Arguments {
     }
 
     fn open(&self, device: &mut Device, input: Option<TextureData>) -> fx_scene::Result<Scene> {
-        let mut scene = Scene::open(device, &self.file, Assets::default(), |path| {
+        let assets = Assets::new(self.source.assets()).with_limits(self.limits());
+        let mut scene = Scene::open(device, &self.file, assets, |path| {
             let compiled = self.source.compile(path)?;
             console::report(&compiled.warnings);
             Ok(Arc::new(compiled.output))
@@ -97,7 +98,9 @@ impl Arguments {
     fn drawing_fault(&self, error: fx_scene::Error, samples: u32) -> Stop {
         match error {
             fx_scene::Error::Invalid(mut report) if samples > 1 => {
-                report.notes.push(format!("it is drawn {samples} times as wide and high; see `--antialias`"));
+                report.notes.push(format!(
+                    "it is drawn {samples} times as wide and high; see `--antialias` and `--raise-limits`"
+                ));
                 Stop::Fault(vec![*report])
             }
             fx_scene::Error::Runtime(error) => {
@@ -108,9 +111,8 @@ impl Arguments {
     }
 }
 
-fn load_picture(path: &Path) -> Outcome<TextureData> {
-    TextureData::load(path, &DiskAssets::new(), &Limits::default())
-        .context(format_args!("cannot load `{}`", path.display()))
+fn load_picture(path: &Path, limits: &Limits) -> Outcome<TextureData> {
+    TextureData::load(path, &DiskAssets::new(), limits).context(format_args!("cannot load `{}`", path.display()))
 }
 
 /// Every effect that has the technique takes it, and at least one must.

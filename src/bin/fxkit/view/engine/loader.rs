@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use fx_compiler::{FileIncludes, IncludeError, IncludeFile, IncludeRequest, IncludeResolver, Report};
 use fx_runtime::Device;
-use fx_scene::{AssetSource, Assets, DiskAssets, Scene};
+use fx_scene::{AssetSource, Assets, Scene};
 
 use crate::cli::Stop;
 use crate::cli::input::SourceArguments;
@@ -79,6 +79,6 @@ impl IncludeResolver for Loader {
 impl AssetSource for Loader {
     fn read(&self, path: &Path, most_bytes: usize) -> io::Result<Vec<u8>> {
         note(&mut self.files().assets, path);
-        self.edits.of(path).map_or_else(|| DiskAssets::default().read(path, most_bytes), |edited| Ok(edited.to_vec()))
+        self.edits.of(path).map_or_else(|| self.source.assets().read(path, most_bytes), |edited| Ok(edited.to_vec()))
     }
 }
