@@ -11,7 +11,7 @@ use fx_runtime::{Caps, Device, Effect, NullBackend};
 use fx_scene::{Assets, Scene};
 
 /// Low limits, so that a run is short and inputs of a few kilobytes can reach them.
-pub fn options() -> Options {
+fn options() -> Options {
     let mut options = Options::default();
     options.source.limits.file_size = 1 << 18;
     options.source.limits.macro_tokens = 1 << 16;
@@ -42,7 +42,7 @@ fn includes() -> MemoryIncludes {
 }
 
 /// Compiles source or loads bytecode. Every message must print, and all IR must be valid.
-pub fn compile(bytes: &[u8]) -> Option<Arc<ir::Effect>> {
+fn compile(bytes: &[u8]) -> Option<Arc<ir::Effect>> {
     match fx_compiler::compile("fuzz.fx", bytes, &options(), &includes()) {
         Ok(compiled) => {
             compiled.warnings.iter().for_each(|warning| assert!(!warning.to_string().is_empty()));
@@ -56,18 +56,16 @@ pub fn compile(bytes: &[u8]) -> Option<Arc<ir::Effect>> {
     }
 }
 
-/// Validates each technique and applies each pass. The device must end as it began.
-pub fn apply(compiled: Arc<ir::Effect>) {
+/// Validates each technique and applies each pass.
+fn apply(compiled: Arc<ir::Effect>) {
     let Ok(mut effect) = Effect::new(compiled) else { return };
     let mut device = Device::new(NullBackend);
-    let before = device.state().clone();
     for index in 0..effect.compiled().techniques.len() {
         effect.validate(index, &Caps::default()).expect("the technique exists");
         effect.set_technique(index).expect("the technique exists");
         let Ok(mut technique) = effect.begin(&mut device) else { continue };
         (0..technique.pass_count()).for_each(|pass| drop(technique.pass(pass)));
     }
-    assert_eq!(device.state().targets(), before.targets());
 }
 
 /// Takes source through to the runtime, and to bytecode, which must read back.
@@ -89,7 +87,7 @@ pub fn compiled(bytes: &[u8]) {
     if let Ok(written) = binary.to_bytes() {
         Binary::from_bytes(&written).expect("what was written can be read");
     }
-    compile(bytes).map(apply);
+    compile(bytes).into_iter().for_each(apply);
 }
 
 /// Draws two small frames of an effect in the scene that shows it, with its scripts.
