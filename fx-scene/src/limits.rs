@@ -33,8 +33,11 @@ pub struct Limits {
     pub scene_size: usize,
     /// The objects, the lights, the targets and the passes in a scene, each.
     pub scene_parts: usize,
-    /// How deep frames, nodes, script loops and post effects nest.
+    /// How deep frames, nodes and script loops nest.
     pub nesting: usize,
+    /// The post effects of a scene. Each draws the earlier ones within itself, so a higher value than the default may
+    /// need more than 2 MiB of stack.
+    pub post_effects: usize,
     /// The commands that one run of an effect's scripts carries out, loops included.
     pub script_steps: usize,
     /// The work of one frame of a scene, or one run of an effect. A pixel that is cleared or that a quad covers is one
@@ -59,6 +62,7 @@ impl Default for Limits {
             scene_size: 4 << 20,
             scene_parts: 4096,
             nesting: 128,
+            post_effects: 48,
             script_steps: 1 << 14,
             frame_steps: 1 << 30,
         }

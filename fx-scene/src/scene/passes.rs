@@ -24,7 +24,7 @@ impl<'a> Reader<'a> {
             return Ok(());
         };
         let (posts, most) =
-            (passes.iter().filter(|it| matches!(it, PassText::Post { .. })), self.scene.assets.limits().nesting);
+            (passes.iter().filter(|it| matches!(it, PassText::Post { .. })), self.scene.assets.limits().post_effects);
         self.require(posts.count() <= most, "passes", format_args!("post effects nest past the limit of {most}"))?;
         for (index, written) in passes.iter().enumerate() {
             let pass = self.pass(&format!("passes[{index}]"), written, scene)?;

@@ -150,9 +150,9 @@ fn post_effects_nest_as_deep_as_a_small_stack_allows() {
     let nested =
         |count| draw(&format!("passes: [{}]", r#"Post(effect: "a.fx"),"#.repeat(count)), effect, Limits::default());
     std::thread::scope(|scope| {
-        std::thread::Builder::new().stack_size(2 << 20).spawn_scoped(scope, || drop(nested(128).unwrap())).unwrap();
+        std::thread::Builder::new().stack_size(2 << 20).spawn_scoped(scope, || drop(nested(48).unwrap())).unwrap();
     });
-    assert_past(nested(129), "128");
+    assert_past(nested(49), "48");
 }
 
 #[test]
