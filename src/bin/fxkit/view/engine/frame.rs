@@ -94,6 +94,5 @@ fn stretch(texels: &mut [[u8; 4]]) {
 pub(super) fn list_states(hosted: &HostedEffect) -> Outcome<Vec<Vec<AssignedState>>> {
     let Some(technique) = hosted.technique() else { return Ok(Vec::new()) };
     let effect = hosted.effect();
-    let passes = 0..effect.compiled().techniques[technique].passes.len();
-    Ok(passes.map(|pass| effect.pass_states(technique, pass)).collect::<Result<_, _>>()?)
+    Ok(effect.technique_states(technique)?)
 }
