@@ -30,6 +30,13 @@ enum Occasion {
     CommitOverChanges,
 }
 
+impl Occasion {
+    #[inline(always)]
+    fn allows_shortcut(self) -> bool {
+        !matches!(self, Self::CommitOverChanges)
+    }
+}
+
 impl Effect {
     #[inline(always)]
     pub(super) fn begin_pass(&mut self, device: &mut Device, pass: PassId) -> Result<()> {
@@ -65,9 +72,7 @@ impl Effect {
 
     #[inline(always)]
     fn send_changed(&mut self, device: &mut Device, pass: PassId, occasion: Occasion) -> Result<()> {
-        if !matches!(occasion, Occasion::CommitOverChanges)
-            && self.shortcut.take(pass, &self.values, &mut device.shadow)
-        {
+        if occasion.allows_shortcut() && self.shortcut.take(pass, &self.values, &mut device.shadow) {
             self.note_sent(device.shadow.revision());
             return Ok(());
         }
@@ -79,7 +84,9 @@ impl Effect {
         let Some(steps) = self.plan.pass(pass).and_then(|steps| steps.plain_reading(self.values.unsent)) else {
             return false;
         };
-        self.shortcut = Shortcut::new(pass, self.values.unsent, steps.clone()).unwrap_or(self.shortcut);
+        if occasion.allows_shortcut() {
+            self.shortcut = Shortcut::new(pass, self.values.unsent, steps.clone()).unwrap_or(self.shortcut);
+        }
         let layout = &self.plan.layout;
         for step in steps {
             if let Action::Registers(registers) = &step.action
